@@ -1,0 +1,15 @@
+//! Hash tables and filters within about two bits a key of the information-theoretic bound.
+
+#![no_std]
+
+extern crate alloc;
+#[cfg(any(feature = "std", test))]
+extern crate std;
+
+pub use succinct_hash_bits as bits;
+pub use succinct_hash_classic as classic;
+pub use succinct_hash_cubby as cubby;
+pub use succinct_hash_families as families;
+pub use succinct_hash_fks as fks;
+pub use succinct_hash_kick_tree as kick_tree;
+pub use succinct_hash_router as router;
