@@ -1,0 +1,59 @@
+//! The repository's own commands. Each is a file here and a line in [`COMMANDS`].
+
+mod bench;
+
+use std::env;
+use std::path::Path;
+use std::process::{Command, ExitCode};
+
+type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
+
+/// A command's name, its line of help, and the function that takes its arguments.
+type Subcommand = (&'static str, &'static str, fn(&[String]) -> Result);
+
+const COMMANDS: &[Subcommand] = &[("bench", bench::ABOUT, bench::run)];
+
+fn main() -> ExitCode {
+    let args: Vec<String> = env::args().skip(1).collect();
+    match dispatch(&args) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("xtask: {error}");
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn dispatch(args: &[String]) -> Result {
+    let name = args.first().map_or("help", String::as_str);
+    if matches!(name, "help" | "-h" | "--help") {
+        println!("usage: cargo xtask COMMAND [ARGS]\n");
+        for (name, about, _) in COMMANDS {
+            println!("  {name:<10} {about}");
+        }
+        return Ok(());
+    }
+    let (_, _, run) = COMMANDS
+        .iter()
+        .find(|command| command.0 == name)
+        .ok_or_else(|| format!("no command `{name}`; `cargo xtask help` lists them"))?;
+    run(&args[1..])
+}
+
+/// The root of the workspace.
+fn root() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("xtask/ lies in the workspace")
+}
+
+/// The Cargo that started us, set to run in the root of the workspace.
+fn cargo() -> Command {
+    let mut command = Command::new(env::var_os("CARGO").unwrap_or_else(|| "cargo".into()));
+    command.current_dir(root());
+    command
+}
+
+/// Runs `command` on our own terminal, and fails if it does.
+fn execute(command: &mut Command) -> Result {
+    let status = command.status().map_err(|error| format!("cannot start {command:?}: {error}"))?;
+    if status.success() { Ok(()) } else { Err(format!("{command:?} ended with {status}").into()) }
+}
