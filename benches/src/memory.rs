@@ -74,6 +74,11 @@ impl Meter {
         HELD.load(Relaxed).max(0) as usize
     }
 
+    /// Freezes [`held`](Self::held), so that what follows can be timed.
+    pub fn stop_counting(&self) {
+        COUNTING.store(false, Relaxed);
+    }
+
     /// Bytes resident now.
     pub fn resident(&self) -> f64 {
         let [now] = status(["RssAnon:"]);
@@ -89,7 +94,7 @@ impl Meter {
 
 impl Drop for Meter {
     fn drop(&mut self) {
-        COUNTING.store(false, Relaxed);
+        self.stop_counting();
     }
 }
 
