@@ -5,3 +5,23 @@
 extern crate alloc;
 #[cfg(any(feature = "std", test))]
 extern crate std;
+
+mod backend;
+mod block;
+mod mini_array;
+mod packed_array;
+mod search;
+mod shift;
+mod string;
+mod width;
+
+#[doc(hidden)]
+pub use backend::Selected;
+pub use backend::{Backend, Cpu, MATCH_LANES, Portable, RANK_LANES};
+pub use block::{AllocError, Block};
+pub use mini_array::MiniArray;
+pub use packed_array::PackedArray;
+pub use search::{count_ones, count_zeros_from, select_one};
+pub use shift::move_bits;
+pub use string::{Appender, PADDING, WINDOW, fill, padded_bytes, read, window, write};
+pub use width::Width;

@@ -6,6 +6,11 @@ extern crate alloc;
 #[cfg(any(feature = "std", test))]
 extern crate std;
 
+#[allow(dead_code)]
+mod directory;
+mod error;
+
+pub use error::Error;
 pub use succinct_hash_bits as bits;
 pub use succinct_hash_classic as classic;
 pub use succinct_hash_cubby as cubby;

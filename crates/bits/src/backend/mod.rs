@@ -1,0 +1,146 @@
+//! Kernels for each kind of CPU, and the choice between them.
+
+#[cfg(target_arch = "x86_64")]
+#[allow(unsafe_code)]
+mod avx2;
+mod portable;
+
+use crate::Width;
+pub use portable::Portable;
+
+/// The slots that [`Backend::match_slots`] compares at once.
+pub const MATCH_LANES: usize = 4;
+
+/// The numbers that [`Backend::rank`] compares at once.
+pub const RANK_LANES: usize = 8;
+
+mod sealed {
+    pub trait Sealed {}
+}
+
+/// A zero-sized proof that the CPU has a set of instructions, and the kernels that use them.
+///
+/// Write code generic over this trait, mark it `#[inline(always)]`, and enter it through
+/// [`dispatch!`](crate::dispatch). Every backend gives the same answers. Each kernel is O(1).
+pub trait Backend: Copy + sealed::Sealed {
+    /// Calls `body` in a function of its own that is compiled for this backend. Only code inlined
+    /// into `body` gains from it, so mark the closure `#[inline(always)]`.
+    fn enter<R>(self, body: impl FnOnce() -> R) -> R;
+
+    /// The position of the set bit of `word` with `rank` set bits below it, which must exist.
+    fn select(self, word: u64, rank: u32) -> u32;
+
+    /// Sets bit i of the result if the slot at bit `at + i * stride` begins with the `width` bits
+    /// of `needle`, for i below [`MATCH_LANES`]. `width` must be below 64 and at most `stride`.
+    #[inline(always)]
+    fn match_slots(self, bytes: &[u8], at: usize, stride: usize, width: Width, needle: u64) -> u32 {
+        portable::match_slots(bytes, at, stride, width, needle)
+    }
+
+    /// How many of these little-endian `u32`s are below `needle`.
+    fn rank(self, numbers: &[u8; 4 * RANK_LANES], needle: u32) -> usize;
+
+    /// The 256 bits of `bytes` from bit `phase` on, which must be below 8.
+    fn funnel(self, bytes: &[u8; 33], phase: u32) -> [u8; 32];
+
+    /// Asks for the cache line of byte `at`, which need not be in bounds.
+    #[inline(always)]
+    fn prefetch(self, bytes: &[u8], at: usize) {
+        portable::prefetch(bytes.as_ptr().wrapping_add(at));
+    }
+}
+
+/// A backend that this CPU can run, chosen at run time.
+///
+/// ```
+/// use succinct_hash_bits::{Backend, Cpu, dispatch};
+///
+/// assert_eq!(dispatch!(Cpu::detect(), |backend| backend.select(0b1010, 1)), 3);
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Cpu(#[doc(hidden)] pub Selected);
+
+/// For [`dispatch!`](crate::dispatch) alone.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[allow(missing_docs)]
+pub enum Selected {
+    #[cfg(target_arch = "x86_64")]
+    Avx2(avx2::Avx2<true>),
+    #[cfg(target_arch = "x86_64")]
+    Avx2WithoutPdep(avx2::Avx2<false>),
+    Portable(Portable),
+}
+
+impl Cpu {
+    /// The backend that runs everywhere.
+    pub const PORTABLE: Self = Self(Selected::Portable(Portable));
+
+    /// The fastest backend. Under `std` the CPU is asked once, and the environment variable
+    /// `SUCCINCT_HASH_BACKEND` may name another [available](Self::available) one. Without `std`
+    /// only the features enabled at compile time count. O(1).
+    pub fn detect() -> Self {
+        let fastest = || Self::available().next().unwrap_or(Self::PORTABLE);
+        #[cfg(feature = "std")]
+        {
+            static DETECTED: std::sync::OnceLock<Cpu> = std::sync::OnceLock::new();
+            *DETECTED.get_or_init(|| {
+                std::env::var_os("SUCCINCT_HASH_BACKEND")
+                    .and_then(|name| Self::available().find(|cpu| name == cpu.name()))
+                    .unwrap_or_else(fastest)
+            })
+        }
+        #[cfg(not(feature = "std"))]
+        fastest()
+    }
+
+    /// Every backend that suits this CPU, fastest first. O(1).
+    pub fn available() -> impl Iterator<Item = Self> {
+        let backends = [
+            #[cfg(target_arch = "x86_64")]
+            avx2::Avx2::detect().map(Selected::Avx2),
+            #[cfg(target_arch = "x86_64")]
+            avx2::Avx2::detect().map(Selected::Avx2WithoutPdep),
+            Some(Selected::Portable(Portable)),
+        ];
+        backends.into_iter().flatten().map(Self)
+    }
+
+    /// `portable`, `avx2` or `avx2-without-pdep`. O(1).
+    pub fn name(self) -> &'static str {
+        match self.0 {
+            #[cfg(target_arch = "x86_64")]
+            Selected::Avx2(_) => "avx2",
+            #[cfg(target_arch = "x86_64")]
+            Selected::Avx2WithoutPdep(_) => "avx2-without-pdep",
+            Selected::Portable(_) => "portable",
+        }
+    }
+}
+
+/// `dispatch!(cpu, |backend| body)` branches once on a [`Cpu`], then runs `body` compiled for its
+/// [`Backend`]. The body is a `move` closure.
+#[macro_export]
+macro_rules! dispatch {
+    ($cpu:expr, |$backend:ident| $body:expr) => {
+        match $cpu.0 {
+            #[cfg(target_arch = "x86_64")]
+            $crate::Selected::Avx2($backend) => $crate::outline!($backend, $body),
+            #[cfg(target_arch = "x86_64")]
+            $crate::Selected::Avx2WithoutPdep($backend) => $crate::outline!($backend, $body),
+            $crate::Selected::Portable($backend) => $crate::outline!($backend, $body),
+        }
+    };
+}
+
+/// `outline!(backend, body)` keeps a rare or long `body` out of its caller, yet compiled for the
+/// same [`Backend`]. The body is a `move` closure.
+#[macro_export]
+macro_rules! outline {
+    ($backend:expr, $body:expr) => {
+        $crate::Backend::enter(
+            $backend,
+            #[inline(always)]
+            move || $body,
+        )
+    };
+}

@@ -1,0 +1,93 @@
+//! Kernels in plain Rust.
+
+use super::{Backend, MATCH_LANES, RANK_LANES, sealed::Sealed};
+use crate::string::chunk;
+use crate::{Width, read};
+
+/// The backend that needs no special instruction.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Portable;
+
+impl Portable {
+    /// The 64 bits of `bytes` from bit `phase` on.
+    #[inline(always)]
+    pub(crate) fn funnel_word(bytes: &[u8; 9], phase: u32) -> [u8; 8] {
+        let word = |at| u64::from_le_bytes(*chunk(bytes, at));
+        (word(0) >> phase | word(1) << (8 - phase)).to_le_bytes()
+    }
+}
+
+impl Sealed for Portable {}
+
+impl Backend for Portable {
+    #[inline(never)]
+    fn enter<R>(self, body: impl FnOnce() -> R) -> R {
+        body()
+    }
+
+    /// Finds the byte by comparing all eight running counts at once, and the bit in a table.
+    #[inline(always)]
+    fn select(self, word: u64, rank: u32) -> u32 {
+        const EACH: u64 = 0x0101_0101_0101_0101;
+        let pairs = word - ((word >> 1) & (0x55 * EACH));
+        let nibbles = (pairs & (0x33 * EACH)) + ((pairs >> 2) & (0x33 * EACH));
+        let running = ((nibbles + (nibbles >> 4)) & (0x0f * EACH)).wrapping_mul(EACH);
+        let passed = ((u64::from(rank & 63) * EACH) | (0x80 * EACH)) - running;
+        let skipped = (!passed & (0x80 * EACH)).trailing_zeros() & 56;
+        let before = ((running << 8) >> skipped) as u8;
+        let in_byte = &SELECT_IN_BYTE[usize::from((word >> skipped) as u8)];
+        skipped + u32::from(in_byte[usize::from((rank as u8).wrapping_sub(before) & 7)])
+    }
+
+    #[inline(always)]
+    fn rank(self, numbers: &[u8; 4 * RANK_LANES], needle: u32) -> usize {
+        let numbers = numbers.as_chunks().0.iter();
+        numbers.map(|&number| u32::from(u32::from_le_bytes(number) < needle)).sum::<u32>() as usize
+    }
+
+    #[inline(always)]
+    fn funnel(self, bytes: &[u8; 33], phase: u32) -> [u8; 32] {
+        let mut shifted = [0; 32];
+        for (index, word) in shifted.as_chunks_mut().0.iter_mut().enumerate() {
+            *word = Self::funnel_word(chunk(bytes, 8 * index), phase);
+        }
+        shifted
+    }
+}
+
+#[inline(always)]
+pub(super) fn match_slots(
+    bytes: &[u8],
+    at: usize,
+    stride: usize,
+    width: Width,
+    needle: u64,
+) -> u32 {
+    let mut matches = 0;
+    for lane in 0..MATCH_LANES {
+        matches |= u32::from(read(bytes, at + lane * stride, width) == needle) << lane;
+    }
+    matches
+}
+
+#[inline(always)]
+pub(super) fn prefetch(address: *const u8) {
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse"))]
+    super::avx2::prefetch(address);
+    #[cfg(not(all(target_arch = "x86_64", target_feature = "sse")))]
+    let _ = address;
+}
+
+static SELECT_IN_BYTE: [[u8; 8]; 256] = {
+    let mut table = [[0; 8]; 256];
+    let mut byte = 0;
+    while byte < 256 {
+        let (mut rest, mut rank) = (byte, 0);
+        while rest != 0 {
+            table[byte][rank] = (rest as u8).trailing_zeros() as u8;
+            (rest, rank) = (rest & (rest - 1), rank + 1);
+        }
+        byte += 1;
+    }
+    table
+};

@@ -1,0 +1,147 @@
+//! Every kernel, on every backend that this CPU has, against a `Vec<bool>`.
+
+use quickcheck::{Arbitrary, Gen};
+use succinct_hash_bits::*;
+
+const BITS: usize = 4096;
+
+struct Case {
+    random: Gen,
+    bytes: Vec<u8>,
+    model: Vec<bool>,
+    cpu: Cpu,
+}
+
+impl Case {
+    fn below(&mut self, limit: usize) -> usize {
+        // `Arbitrary` favours extreme values; the bytes of a mixed word do not.
+        let word = u64::arbitrary(&mut self.random).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        (word >> 32) as usize % limit
+    }
+
+    fn field(&self, at: usize, width: Width) -> u64 {
+        (0..width.bits()).map(|bit| u64::from(self.model[at + bit]) << bit).sum()
+    }
+}
+
+fn unpack(bytes: &[u8]) -> Vec<bool> {
+    (0..8 * bytes.len()).map(|bit| bytes[bit / 8] >> (bit % 8) & 1 == 1).collect()
+}
+
+/// Runs `step` on dense and sparse strings, and compares string and model after each.
+fn for_all(step: impl Fn(&mut Case)) {
+    for (cpu, seed) in Cpu::available().flat_map(|cpu| (0..40).map(move |seed| (cpu, seed))) {
+        let random = Gen::from_size_and_seed(100, seed);
+        let mut case = Case { random, bytes: Vec::new(), model: Vec::new(), cpu };
+        for _ in 0..padded_bytes(BITS) {
+            let byte = (0..=seed % 5).fold(0xff, |byte, _| byte & case.below(256) as u8);
+            case.bytes.push(byte);
+        }
+        case.model = unpack(&case.bytes);
+        for _ in 0..40 {
+            step(&mut case);
+            assert!(unpack(&case.bytes) == case.model, "{} with seed {seed}", cpu.name());
+        }
+    }
+}
+
+#[test]
+fn fields_read_back_and_leave_their_neighbours() {
+    for_all(|case| {
+        let (at, width) = (case.below(BITS - 64), Width::new(case.below(65) as u32));
+        assert_eq!(read(&case.bytes, at, width), case.field(at, width));
+        let value = u64::arbitrary(&mut case.random);
+        write(&mut case.bytes, at, width, value);
+        (0..width.bits()).for_each(|bit| case.model[at + bit] = value >> bit & 1 == 1);
+        let (range, bit) = (at..at + case.below((BITS - at).min(200)), value & 1 == 1);
+        fill(&mut case.bytes, range.clone(), bit);
+        case.model[range].fill(bit);
+    });
+}
+
+#[test]
+fn bits_move_as_copy_within_moves_them() {
+    for_all(|case| {
+        let longest = [140, 400, 3000][case.below(3)];
+        let len = case.below(longest);
+        let from = case.below(BITS - len);
+        let near = (from + case.below(40)).saturating_sub(20).min(BITS - len);
+        let to = [near, case.below(BITS - len)][case.below(2)];
+        let bytes = &mut case.bytes;
+        dispatch!(case.cpu, |backend| move_bits(backend, bytes, from..from + len, to));
+        case.model.copy_within(from..from + len, to);
+    });
+}
+
+#[test]
+fn select_and_counts_agree_with_a_scan() {
+    for_all(|case| {
+        let from = case.below(BITS);
+        let ones: Vec<usize> = (from..BITS).filter(|&bit| case.model[bit]).collect();
+        assert_eq!(count_ones(&case.bytes, from..BITS), ones.len());
+        if !ones.is_empty() {
+            let (rank, bytes) = (case.below(ones.len()), &case.bytes);
+            let found = dispatch!(case.cpu, |backend| select_one(backend, bytes, from, rank));
+            assert_eq!(found, ones[rank]);
+            assert_eq!(count_zeros_from(bytes, from), ones[0] - from);
+        }
+    });
+}
+
+#[test]
+fn slots_match_at_every_stride() {
+    for_all(|case| {
+        let (at, stride) = (case.below(BITS - 512), case.below(129));
+        let width = Width::new(case.below(stride.min(63) + 1) as u32);
+        let slots: Vec<u64> =
+            (0..MATCH_LANES).map(|i| case.field(at + i * stride, width)).collect();
+        let (needle, bytes) = (slots[case.below(MATCH_LANES)], &case.bytes);
+        let expected: u32 = (0..MATCH_LANES).map(|i| u32::from(slots[i] == needle) << i).sum();
+        let found = dispatch!(case.cpu, |cpu| cpu.match_slots(bytes, at, stride, width, needle));
+        assert_eq!(found, expected, "stride {stride}, {width:?}");
+    });
+}
+
+#[test]
+fn rank_compares_without_sign() {
+    for_all(|case| {
+        let at = case.below(BITS / 8 - 32);
+        let numbers: Vec<u64> =
+            (0..8).map(|i| case.field(8 * at + 32 * i, Width::new(32))).collect();
+        let needle = numbers[case.below(8)];
+        let bytes = case.bytes[at..].first_chunk().unwrap();
+        let found = dispatch!(case.cpu, |backend| backend.rank(bytes, needle as u32));
+        assert_eq!(found, numbers.iter().filter(|&&number| number < needle).count());
+    });
+}
+
+#[test]
+fn an_appender_concatenates() {
+    for_all(|case| {
+        let (split, width) = (case.below(300), Width::new(case.below(65) as u32));
+        let (mut copy, mut end) = (vec![0xff; padded_bytes(500)], Appender::default());
+        end.extend(&mut copy, &case.bytes, 0..split);
+        end.push(&mut copy, width, case.field(split, Width::WORD));
+        end.extend(&mut copy, &case.bytes, split + width.bits()..500);
+        assert_eq!(unpack(&copy)[..end.position()], case.model[..500]);
+    });
+}
+
+#[test]
+fn blocks_keep_their_bytes_through_every_resize() {
+    let mut random = Gen::from_size_and_seed(100, 1);
+    let mut blocks = vec![(Block::new(), Vec::new()); 40];
+    for round in 0..2000 {
+        let (block, model) = &mut blocks[round % 40];
+        let len = u32::arbitrary(&mut random) as usize % [1, 5000, 70_000, 300_000][round % 7 % 4];
+        let kept = len.min(model.len());
+        block.resize(len).unwrap();
+        block[kept..].fill(round as u8);
+        model.resize(len, round as u8);
+        assert!(**block == **model);
+        assert!((len..len + (64 << 10)).contains(&block.allocated_bytes()));
+    }
+    let (block, model) = &mut blocks[0];
+    assert_eq!(block.resize(usize::MAX), Err(AllocError::new(usize::MAX)));
+    assert!(**block.try_clone().as_ref().unwrap() == **model);
+}

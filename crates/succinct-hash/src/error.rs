@@ -1,0 +1,71 @@
+//! The crate's one error type.
+
+use core::fmt;
+use succinct_hash_bits::AllocError;
+
+/// Why an operation was refused. The table is as it was before.
+#[derive(Debug)]
+#[non_exhaustive]
+pub enum Error {
+    /// The key needs more bits than the table's keys have.
+    KeyTooWide {
+        /// The bits that the key needs.
+        needed: u32,
+        /// The table's `key_bits`.
+        key_bits: u32,
+    },
+    /// The value needs more bits than the table's values have.
+    ValueTooWide {
+        /// The bits that the value needs.
+        needed: u32,
+        /// The table's `value_bits`.
+        value_bits: u32,
+    },
+    /// A builder's setting is outside its range.
+    InvalidSetting {
+        /// The builder's method.
+        name: &'static str,
+        /// What it was given.
+        given: u32,
+        /// The least that it takes.
+        min: u32,
+        /// The most that it takes.
+        max: u32,
+    },
+    /// So many entries would need more bytes than an address can count.
+    CapacityOverflow,
+    /// The allocator or the system refused memory.
+    OutOfMemory {
+        /// The size of the request.
+        bytes: usize,
+    },
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::KeyTooWide { needed, key_bits } => {
+                write!(f, "the key needs {needed} bits, but the table's keys have {key_bits} bits")
+            }
+            Self::ValueTooWide { needed, value_bits } => write!(
+                f,
+                "the value needs {needed} bits, but the table's values have {value_bits} bits"
+            ),
+            Self::InvalidSetting { name, given, min, max } => {
+                write!(f, "{name} must be from {min} to {max}, not {given}")
+            }
+            Self::CapacityOverflow => {
+                write!(f, "capacity overflow: a table holds at most {} bytes", isize::MAX)
+            }
+            Self::OutOfMemory { bytes } => AllocError::new(*bytes).fmt(f),
+        }
+    }
+}
+
+impl core::error::Error for Error {}
+
+impl From<AllocError> for Error {
+    fn from(error: AllocError) -> Self {
+        Self::OutOfMemory { bytes: error.bytes }
+    }
+}
