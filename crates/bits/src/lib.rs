@@ -7,8 +7,10 @@ extern crate alloc;
 extern crate std;
 
 mod backend;
+mod bit_str;
 mod block;
 mod mini_array;
+mod mini_array_buf;
 mod packed_array;
 mod search;
 mod shift;
@@ -18,8 +20,10 @@ mod width;
 #[doc(hidden)]
 pub use backend::Selected;
 pub use backend::{Backend, Cpu, MATCH_LANES, Portable, RANK_LANES};
+pub use bit_str::{BitStr, BitString};
 pub use block::{AllocError, Block};
 pub use mini_array::MiniArray;
+pub use mini_array_buf::{MiniArrayBuf, MiniArrayIter, ValueTooLong};
 pub use packed_array::PackedArray;
 pub use search::{count_ones, count_zeros_from, select_one};
 pub use shift::move_bits;
