@@ -1,5 +1,4 @@
-//! Bit strings, packed slots, vector kernels, the mini-array and a block pool.
-
+#![doc = include_str!("../README.md")]
 #![no_std]
 
 extern crate alloc;

@@ -1,5 +1,4 @@
-//! Local query routers: find a key's slot in a few bits a key.
-
+#![doc = include_str!("../README.md")]
 #![no_std]
 
 extern crate alloc;
