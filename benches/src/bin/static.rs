@@ -5,7 +5,8 @@ use std::hash::Hash;
 
 use ptr_hash::hash::{FastIntHash, KeyHasher, Xxh3};
 use ptr_hash::{DefaultPtrHash, PtrHashParams};
-use succinct_hash::fks::{DynamicMap, FksMap, StaticSet};
+use succinct_hash::StaticSet;
+use succinct_hash::fks::{DynamicMap, FksMap};
 use succinct_hash_benches::fresh::{self, Readings};
 use succinct_hash_benches::keys::{Keys, shuffled};
 use succinct_hash_benches::markdown::{self, Table};

@@ -39,6 +39,8 @@ pub enum Error {
         /// The size of the request.
         bytes: usize,
     },
+    /// A static table could not be built from these keys.
+    PerfectHashing(crate::fks::Error),
 }
 
 impl fmt::Display for Error {
@@ -57,6 +59,7 @@ impl fmt::Display for Error {
             Self::CapacityOverflow => {
                 write!(f, "capacity overflow: a table holds at most {} bytes", isize::MAX)
             }
+            Self::PerfectHashing(error) => error.fmt(f),
             Self::OutOfMemory { bytes } => AllocError::new(*bytes).fmt(f),
         }
     }
@@ -67,5 +70,11 @@ impl core::error::Error for Error {}
 impl From<AllocError> for Error {
     fn from(error: AllocError) -> Self {
         Self::OutOfMemory { bytes: error.bytes }
+    }
+}
+
+impl From<crate::fks::Error> for Error {
+    fn from(error: crate::fks::Error) -> Self {
+        Self::PerfectHashing(error)
     }
 }

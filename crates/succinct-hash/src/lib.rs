@@ -9,8 +9,10 @@ extern crate std;
 #[allow(dead_code)]
 mod directory;
 mod error;
+mod static_tables;
 
 pub use error::Error;
+pub use static_tables::{StaticMap, StaticSet};
 pub use succinct_hash_bits as bits;
 pub use succinct_hash_classic as classic;
 pub use succinct_hash_cubby as cubby;
