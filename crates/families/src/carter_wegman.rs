@@ -19,8 +19,16 @@ use crate::{HashFamily, Word};
 /// assert_ne!(hash.bin(&0, 1 << 30), hash.bin(&((1 << 61) - 1), 1 << 30));
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(bound = ""))]
 pub struct CarterWegman<W: Word = u64> {
+    #[cfg_attr(feature = "serde", serde(serialize_with = "crate::serial::write_int"))]
+    #[cfg_attr(
+        feature = "serde",
+        serde(deserialize_with = "crate::serial::nonzero_residue::<W, _>")
+    )]
     multiplier: W::Double,
+    #[cfg_attr(feature = "serde", serde(serialize_with = "crate::serial::write_int"))]
+    #[cfg_attr(feature = "serde", serde(deserialize_with = "crate::serial::residue::<W, _>"))]
     addend: W::Double,
 }
 

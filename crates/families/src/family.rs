@@ -33,6 +33,11 @@ pub trait HashFamily: Clone {
     fn from_seed(seed: u64) -> Self {
         Self::draw(&mut seeded_rng(seed))
     }
+
+    /// The heap memory held. O(1).
+    fn allocated_bytes(&self) -> usize {
+        0
+    }
 }
 
 /// A generator whose stream depends on `seed` alone, on every machine (ChaCha8). O(1).

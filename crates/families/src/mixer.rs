@@ -1,5 +1,6 @@
 //! The tables' default permutation.
 
+use crate::fixed::GOLDEN;
 use crate::{KeyWidth, Permutation, PermutationId};
 
 // The multipliers of SplitMix64's finaliser.
@@ -8,9 +9,9 @@ const SECOND: u64 = 0x94d0_49bb_1331_11eb;
 
 /// Two keyed rounds of xorshift and multiply: about a dozen instructions, on any width.
 ///
-/// It spreads patterned keys as it does random ones. It has no proven independence and is no
-/// cipher: whoever knows the seed, or can watch a table's iteration order, can choose keys that
-/// crowd together.
+/// Its high bits spread patterned keys about as they do random ones; its low bits do not. It has
+/// no proven independence and is no cipher: whoever knows the seed, or can watch a table's iteration
+/// order, can choose keys that crowd together.
 ///
 /// ```
 /// use succinct_hash_families::{KeyWidth, Mixer, Permutation};
@@ -28,6 +29,15 @@ pub struct Mixer {
 }
 
 impl Mixer {
+    pub(crate) fn from_parts(width: KeyWidth, round_keys: [u64; 2]) -> Self {
+        Self { round_keys, mask: width.max_key(), shift: width.get().div_ceil(2) }
+    }
+
+    #[cfg(feature = "serde")]
+    pub(crate) fn parts(&self) -> (KeyWidth, [u64; 2]) {
+        (KeyWidth::new(self.mask.count_ones()).expect("at most 64 bits"), self.round_keys)
+    }
+
     #[inline]
     fn fold(&self, x: u64) -> u64 {
         x ^ (x >> self.shift)
@@ -38,12 +48,7 @@ impl Permutation for Mixer {
     const ID: PermutationId = PermutationId(1);
 
     fn from_seed(width: KeyWidth, seed: u64) -> Self {
-        let mask = width.max_key();
-        Self {
-            round_keys: [1, 2].map(|round| split_mix(seed, round) & mask),
-            mask,
-            shift: width.get().div_ceil(2),
-        }
+        Self::from_parts(width, [1, 2].map(|round| split_mix(seed, round) & width.max_key()))
     }
 
     #[inline]
@@ -62,7 +67,7 @@ impl Permutation for Mixer {
 
 /// Output number `index` of the SplitMix64 generator started at `seed`.
 pub(crate) const fn split_mix(seed: u64, index: u64) -> u64 {
-    let x = seed.wrapping_add(index.wrapping_mul(0x9e37_79b9_7f4a_7c15));
+    let x = seed.wrapping_add(index.wrapping_mul(GOLDEN));
     let x = (x ^ (x >> 30)).wrapping_mul(FIRST);
     let x = (x ^ (x >> 27)).wrapping_mul(SECOND);
     x ^ (x >> 31)

@@ -19,7 +19,10 @@ use crate::{HashFamily, Word};
 /// assert!(hash.bin(&12345, 64) < 64);
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(bound = ""))]
 pub struct MultiplyShift<W: Word = u64> {
+    #[cfg_attr(feature = "serde", serde(serialize_with = "crate::serial::write_int"))]
+    #[cfg_attr(feature = "serde", serde(deserialize_with = "crate::serial::odd"))]
     multiplier: W,
 }
 
@@ -49,8 +52,13 @@ impl<W: Word> HashFamily for MultiplyShift<W> {
 /// assert_eq!(hash.bin(&7, 256) as u64, hash.hash(7) >> 56);
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(bound = ""))]
 pub struct MultiplyAddShift<W: Word = u64> {
+    #[cfg_attr(feature = "serde", serde(serialize_with = "crate::serial::write_int"))]
+    #[cfg_attr(feature = "serde", serde(deserialize_with = "crate::serial::int"))]
     multiplier: W::Double,
+    #[cfg_attr(feature = "serde", serde(serialize_with = "crate::serial::write_int"))]
+    #[cfg_attr(feature = "serde", serde(deserialize_with = "crate::serial::int"))]
     addend: W::Double,
 }
 
