@@ -1,7 +1,22 @@
-//! Chaining, linear probing and cuckoo hashing, generic over the hash family.
-
+#![doc = include_str!("../README.md")]
 #![no_std]
+#![forbid(unsafe_code)]
 
 extern crate alloc;
-#[cfg(any(feature = "std", test))]
-extern crate std;
+
+mod chaining;
+mod cuckoo;
+mod iter;
+mod linear_probing;
+mod map;
+#[cfg(feature = "serde")]
+mod serial;
+mod table;
+mod traits;
+
+pub use chaining::{ChainedMap, Chaining};
+pub use cuckoo::{Cuckoo, CuckooMap};
+pub use iter::{IntoIter, Iter, IterMut};
+pub use linear_probing::{LinearMap, LinearProbing};
+pub use map::{Map, Stats};
+pub use table::Scheme;
