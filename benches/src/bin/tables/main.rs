@@ -3,6 +3,7 @@
 //! [`structures`] lists what is measured, [`jobs`] measures one of them in a fresh process, and
 //! [`reports`] and [`plots`] set the readings side by side.
 
+mod classic;
 mod jobs;
 mod peers;
 mod plots;

@@ -4,6 +4,7 @@ use hashbrown::{HashMap, HashSet};
 use roaring::RoaringBitmap;
 use succinct_hash_benches::fresh::Readings;
 
+use crate::classic::{ChainedSet, CuckooSet, LinearSet};
 use crate::jobs::Job;
 use crate::peers::{Quotient, sparse};
 
@@ -53,6 +54,9 @@ pub const SHAPES: &[Shape] = &[
         structure("hashbrown", "hashbrown", Role::Baseline, |job| job.run(HashSet::<u64>::new)),
         structure("sparse", "sparse-hash-map", Role::Peer, |job| job.run(sparse)),
         structure("qfilter", "qfilter", Role::Peer, |job| job.run(Quotient::<64>::new)),
+        structure("chaining", "chaining", Role::Peer, |job| job.run(ChainedSet::new)),
+        structure("linear", "linear probing", Role::Peer, |job| job.run(LinearSet::new)),
+        structure("cuckoo", "cuckoo hashing", Role::Peer, |job| job.run(CuckooSet::new)),
     ] },
     Shape { id: "map62", title: "Maps from 62 to 8 bits", key_bits: 62, value_bits: 8, structures: &[
         structure("hashbrown-map", "hashbrown", Role::Baseline, |job| job.run(HashMap::<u64, u8>::new)),
