@@ -1,0 +1,313 @@
+//! The facility of section 5.2.
+
+use alloc::boxed::Box;
+use alloc::vec::Vec;
+
+use succinct_hash_bits::{AllocError, Cpu};
+
+use super::guests::Guests;
+use super::kick::{CubbyBins, Hole, Moving};
+use super::layout::{Layout, MAX_HOME_BITS};
+use super::router::{Compact, Router};
+use super::routers::{Ball, Routers};
+use super::tiers::{Tiers, Trend};
+use super::{Blueprint, Geometry, MAX_ENTRIES, Slots, high_half, or_abort};
+
+/// Cubbies in tiers, all full but the tail, which grow and shrink with the number of entries.
+///
+/// The cubbies lie side by side in one array, so the entries are exactly slots `0..len`. A facility
+/// suits 0.5 to 1.5 entries a home; a table keeps it there by means of a [`Blueprint`]. It stays
+/// correct at any load, and with any hashes. It never hashes or compares an entry itself.
+///
+/// ```
+/// use succinct_hash_cubby::routed::{Facility, Geometry};
+///
+/// let hash = |key: u64| key.wrapping_mul(0x9e37_79b9_7f4a_7c15);
+/// let mut facility: Facility<Vec<u64>> = Facility::new(Geometry::default(), 10, Vec::new());
+/// for key in 0..1000 {
+///     facility.insert(hash(key), key)?;
+/// }
+/// assert_eq!(facility.remove(hash(7), |&key| key == 7), Some(7));
+/// assert_eq!(facility.get(hash(7), |&key| key == 7), None);
+/// assert_eq!(facility.get(hash(8), |&key| key == 8), Some(&8));
+/// # Ok::<(), succinct_hash_bits::AllocError>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Facility<S, R = Compact> {
+    pub(super) routers: Routers<R>,
+    pub(super) slots: S,
+    pub(super) backlinks: Option<Box<Backlinks>>,
+}
+
+/// What only removals need: the homes of some slots' keys. Made by the first removal after a rebuild.
+#[derive(Clone, Debug)]
+pub(super) struct Backlinks {
+    pub guests: Guests,
+    /// The homes of the last few slots.
+    pub tail: Vec<u16>,
+    /// Churn lengthens pointers, so after this many removals the cubbies are built anew.
+    removals_left: usize,
+}
+
+impl<S: Slots, R: Router> Facility<S, R> {
+    /// An empty facility of 2^`home_bits` homes. Allocates nothing.
+    ///
+    /// # Panics
+    /// If `slots` is not empty, or `home_bits` exceeds [`MAX_HOME_BITS`].
+    pub fn new(geometry: Geometry, home_bits: u32, slots: S) -> Self {
+        assert!(home_bits <= MAX_HOME_BITS, "a facility has at most 2^{MAX_HOME_BITS} homes");
+        assert!(slots.is_empty(), "a new facility has no entries");
+        let tiers = Tiers::fresh(geometry, 0, Trend::Growing);
+        let layout = Layout::new(tiers, home_bits, *tiers.lens().end());
+        Self::assemble(Routers::new(layout, Cpu::detect()), slots)
+    }
+
+    pub(super) fn assemble(routers: Routers<R>, slots: S) -> Self {
+        Self { routers, slots, backlinks: None }
+    }
+
+    /// The number of entries. O(1).
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.slots.len()
+    }
+
+    /// Whether there is no entry. O(1).
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.slots.is_empty()
+    }
+
+    /// The sizes of the bins and cubbies. O(1).
+    pub fn geometry(&self) -> Geometry {
+        self.routers.layout.tiers.geometry
+    }
+
+    /// How many of a hash's high bits are its home. The routers imply them, so an entry need not
+    /// store them. O(1).
+    #[inline]
+    pub fn home_bits(&self) -> u32 {
+        self.routers.layout.home_bits
+    }
+
+    /// The entries. O(1).
+    #[inline]
+    pub fn slots(&self) -> &S {
+        &self.slots
+    }
+
+    /// The entries, to change in place. Adding, removing or moving one leads to wrong answers or a
+    /// panic. O(1).
+    #[inline]
+    pub fn slots_mut(&mut self) -> &mut S {
+        &mut self.slots
+    }
+
+    /// Gives up the routers. O(1).
+    pub fn into_slots(self) -> S {
+        self.slots
+    }
+
+    /// The memory held beside the entries. O(1).
+    pub fn router_bytes(&self) -> usize {
+        let backlinks = self.backlinks.as_ref().map_or(0, |links| {
+            size_of::<Backlinks>() + links.guests.allocated_bytes() + 2 * links.tail.capacity()
+        });
+        self.routers.allocated_bytes() + backlinks
+    }
+
+    /// The slot near which the entry of `hash` most likely is, for prefetching. O(1).
+    #[inline(always)]
+    pub fn preferred_slot(&self, hash: u64) -> usize {
+        let layout = &self.routers.layout;
+        layout.main().preferred(layout.home(high_half(hash))) as usize
+    }
+
+    /// The first slot that [`Self::find`] would offer, by a shorter path. O(1) expected.
+    #[inline(always)]
+    pub fn first_candidate(&self, hash: u64) -> Option<usize> {
+        self.routers.first(high_half(hash)).map(|slot| slot as usize)
+    }
+
+    /// Offers `is_match` each slot whose key has the home and the tag of `hash`, and returns the
+    /// first that it accepts. Keys come in the order of their insertion. O(1) expected.
+    #[inline(always)]
+    pub fn find(&self, hash: u64, mut is_match: impl FnMut(usize) -> bool) -> Option<usize> {
+        let found = self.routers.find(
+            high_half(hash),
+            #[inline(always)]
+            move |slot| is_match(slot as usize),
+        );
+        found.map(|slot| slot as usize)
+    }
+
+    /// Every key's slot and known bits, in the order of their homes. O(len + homes).
+    ///
+    /// # Errors
+    /// If memory is refused.
+    pub fn balls(&self) -> Result<Vec<Ball>, AllocError> {
+        self.routers.balls(self.len())
+    }
+
+    /// Adds a key to the tail, and returns its slot. `push` must append its entry to the slots,
+    /// and must not fail. The key is not looked for first. O(1) amortised; O(len) for a rebuild.
+    ///
+    /// # Errors
+    /// If memory is refused, or there are [`MAX_ENTRIES`] entries. `push` has not been called.
+    #[inline]
+    pub fn insert_with(
+        &mut self,
+        hash: u64,
+        push: impl FnOnce(&mut S),
+    ) -> Result<usize, AllocError> {
+        let (hash, slot) = (high_half(hash), self.len() as u32);
+        if slot == self.routers.layout.slots {
+            return self.insert_and_rebuild(Ball { hash, slot }, push);
+        }
+        self.routers.add(Ball { hash, slot })?;
+        push(&mut self.slots);
+        if let Some(links) = &mut self.backlinks {
+            if links.tail.len() == links.tail.capacity() {
+                links.tail.drain(..links.tail.len() / 2);
+            }
+            links.tail.push(self.routers.layout.home(hash) as u16);
+        }
+        Ok(slot as usize)
+    }
+
+    /// A new tail would be one cubby too many for its tier, so some cubbies merge.
+    #[cold]
+    fn insert_and_rebuild(
+        &mut self,
+        ball: Ball,
+        push: impl FnOnce(&mut S),
+    ) -> Result<usize, AllocError> {
+        if self.len() >= MAX_ENTRIES {
+            return Err(AllocError::new(usize::MAX));
+        }
+        let layout = self.routers.layout;
+        let mut balls = self.routers.balls(self.len() + 1)?;
+        let home = layout.home(ball.hash);
+        balls.insert(balls.partition_point(|other| layout.home(other.hash) <= home), ball);
+        let blueprint = self.redraw(layout.tiers.rebalanced(ball.slot + 1), balls)?;
+        let slot = blueprint.order.iter().position(|&from| from == ball.slot);
+        push(&mut self.slots);
+        self.adopt(blueprint);
+        Ok(slot.expect("every ball has a slot"))
+    }
+
+    /// Removes the key with `hash` in `slot`. Its entry is moved to the last slot, from which `pop`
+    /// must remove it. The tail's last entry fills the hole, which kicks at most k others. O(k)
+    /// amortised; O(len) for a rebuild. Aborts if memory is refused.
+    ///
+    /// # Panics
+    /// If [`Self::find`] would not offer `slot` for `hash`.
+    pub fn remove_with<T>(&mut self, hash: u64, slot: usize, pop: impl FnOnce(&mut S) -> T) -> T {
+        let (last, layout) = (self.len() as u32 - 1, self.routers.layout);
+        let slot = u32::try_from(slot).expect("no key has that slot");
+        let links = Self::backlinks(&mut self.backlinks, &self.routers, last + 1);
+        or_abort(self.routers.redirect(Ball { hash: high_half(hash), slot }, None));
+        let home = links.tail.pop().expect("the tail's homes were just listed").into();
+        links.removals_left -= 1;
+
+        if slot != last {
+            let filler = self.routers.search(home..home + 1, |ball| ball.slot == last);
+            let filler = filler.expect("the last slot's key is in its home");
+            if let Some(tree) = layout.tree_of(slot) {
+                links.guests.remove(slot);
+                let (routers, guests) = (&mut self.routers, &mut links.guests);
+                let chain = CubbyBins { tree, routers, guests, vacancies: &mut Hole(slot) }
+                    .insert(Moving { hash: filler.hash, from: Some(last) })
+                    .expect("the hole is free");
+                chain.slots().for_each(|slot| self.slots.swap(slot, last as usize));
+            } else {
+                or_abort(self.routers.redirect(filler, Some(slot)));
+                if let Some(index) = (slot as usize + links.tail.len()).checked_sub(last as usize) {
+                    links.tail[index] = home as u16;
+                }
+                self.slots.swap(slot as usize, last as usize);
+            }
+        }
+
+        let entry = pop(&mut self.slots);
+        if last < *layout.tiers.lens().start() {
+            self.rebuild(layout.tiers.rebalanced(last));
+        } else if links.removals_left == 0 {
+            self.rebuild((Tiers::fresh(self.geometry(), last, Trend::Growing), 0));
+        }
+        entry
+    }
+
+    /// The backlinks, with at least the last slot's home.
+    fn backlinks<'a>(
+        links: &'a mut Option<Box<Backlinks>>,
+        routers: &Routers<R>,
+        len: u32,
+    ) -> &'a mut Backlinks {
+        let links = links.get_or_insert_with(|| {
+            let (guests, removals_left) = (or_abort(Guests::collect(routers)), 256 + len as usize);
+            Box::new(Backlinks { guests, tail: Vec::new(), removals_left })
+        });
+        if links.tail.is_empty() {
+            let count = (len / 32).max(32).min(len);
+            links.tail.reserve_exact(count.max(2) as usize);
+            links.tail.resize(count as usize, 0);
+            routers.for_each(|ball| {
+                if let Some(index) = (ball.slot + count).checked_sub(len) {
+                    links.tail[index as usize] = routers.layout.home(ball.hash) as u16;
+                }
+            });
+        }
+        links
+    }
+
+    #[cold]
+    fn rebuild(&mut self, plan: (Tiers, u32)) {
+        let blueprint = or_abort(self.balls().and_then(|balls| self.redraw(plan, balls)));
+        self.adopt(blueprint);
+    }
+
+    fn redraw(
+        &self,
+        (tiers, settled): (Tiers, u32),
+        balls: Vec<Ball>,
+    ) -> Result<Blueprint<R>, AllocError> {
+        let layout = Layout::new(tiers, self.home_bits(), *tiers.lens().end());
+        Blueprint::draw(layout, self.routers.cpu(), balls, settled)
+    }
+
+    fn adopt(&mut self, mut blueprint: Blueprint<R>) {
+        self.slots.permute(&mut blueprint.order);
+        (self.routers, self.backlinks) = (blueprint.routers, None);
+    }
+}
+
+impl<T, R: Router> Facility<Vec<T>, R> {
+    /// The first entry with `hash` for which `is_match` holds. O(1) expected.
+    pub fn get(&self, hash: u64, mut is_match: impl FnMut(&T) -> bool) -> Option<&T> {
+        self.find(hash, |slot| is_match(&self.slots[slot])).map(|slot| &self.slots[slot])
+    }
+
+    /// Adds an entry, as [`Self::insert_with`] does.
+    ///
+    /// # Errors
+    /// If memory is refused.
+    pub fn insert(&mut self, hash: u64, entry: T) -> Result<usize, AllocError> {
+        if self.slots.len() == self.slots.capacity() {
+            let tail = self.geometry().cubby_slots(0) as usize;
+            AllocError::reserve(&mut self.slots, tail)?;
+        }
+        self.insert_with(hash, |slots| slots.push(entry))
+    }
+
+    /// Removes the entry that [`Self::get`] finds, as [`Self::remove_with`] does.
+    pub fn remove(&mut self, hash: u64, mut is_match: impl FnMut(&T) -> bool) -> Option<T> {
+        let slot = self.find(hash, |slot| is_match(&self.slots[slot]))?;
+        let entry = self.remove_with(hash, slot, Vec::pop);
+        let tail = self.geometry().cubby_slots(0) as usize;
+        if self.slots.capacity() - self.slots.len() >= 2 * tail {
+            self.slots.shrink_to(self.slots.len().next_multiple_of(tail));
+        }
+        entry
+    }
+}

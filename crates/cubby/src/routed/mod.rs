@@ -1,0 +1,59 @@
+//! Cubbies whose entries keep still: sections 5.1 and 5.2, for entries too large to shift.
+//!
+//! A hash's high bits are its *home*. The home picks a path of bins through each cubby, and a
+//! router. The kick rule picks a slot in one of those bins, and the router stores a pointer to it:
+//! the cubby, the depth, and the index within the bin. The deeper the bin, the shorter the pointer.
+//!
+//! ```text
+//!            hash ── home ──► router ── pointer ──┐
+//!                                                 ▼
+//! slots   [ main cubby: leaf | leaf | leaf | leaf | leaf | … ][ cubby ][ cubby ][ tail  ]
+//!                       └─ bin at depth 1 ──────┘
+//! ```
+//!
+//! - [`Cubby`] is one cubby with a fixed capacity. An insertion kicks at most k entries.
+//! - [`Facility`] grows and shrinks. An insertion goes to the tail, and a removal's hole is filled
+//!   from the tail by that same insertion rule. Cubbies merge and split as their tiers demand.
+//! - [`Geometry`] sets k and the tiers, and [`Router`] trades the routers' size for speed.
+
+mod blueprint;
+mod census;
+mod cubby;
+mod facility;
+mod gapped;
+mod geometry;
+mod guests;
+mod kick;
+mod layout;
+mod router;
+mod routers;
+mod slots;
+mod tiers;
+
+use succinct_hash_bits::AllocError;
+
+pub use blueprint::Blueprint;
+pub use census::Tier;
+pub use cubby::Cubby;
+pub use facility::Facility;
+pub use geometry::{Geometry, GeometryError};
+pub use layout::MAX_HOME_BITS;
+pub use router::{Compact, Router, Tagged};
+pub use routers::Ball;
+pub use slots::{Slots, permute_by_swaps};
+
+/// The most entries in one facility. Only hashes that are nearly all alike come near it.
+pub const MAX_ENTRIES: usize = 1 << 29;
+
+#[inline(always)]
+fn high_half(hash: u64) -> u32 {
+    (hash >> 32) as u32
+}
+
+/// For the steps of a kick chain, which cannot be undone half way.
+fn or_abort<T>(result: Result<T, AllocError>) -> T {
+    result.unwrap_or_else(|error| {
+        let layout = core::alloc::Layout::array::<u8>(error.bytes);
+        alloc::alloc::handle_alloc_error(layout.unwrap_or(core::alloc::Layout::new::<u8>()))
+    })
+}
