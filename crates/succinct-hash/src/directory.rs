@@ -34,6 +34,13 @@ impl Prefix {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct FacilityId(u32);
 
+impl FacilityId {
+    /// The facility's place in [`Directory::as_slice`].
+    pub(crate) fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Directory<F> {
     index: Vec<FacilityId>,
@@ -48,8 +55,8 @@ impl<F> Directory<F> {
     const KEYS_PER_ENTRY: usize = 16;
 
     /// A directory with no facility. Allocates nothing.
-    pub(crate) fn new(key_width: Width) -> Self {
-        let shift = key_width.get().min(63);
+    pub(crate) const fn new(key_width: Width) -> Self {
+        let shift = if key_width.get() < 64 { key_width.get() } else { 63 };
         Self { index: Vec::new(), facilities: Vec::new(), key_width, shift }
     }
 
@@ -95,6 +102,20 @@ impl<F> Directory<F> {
     /// Every facility, in no particular order.
     pub(crate) fn facilities(&self) -> impl Iterator<Item = &F> {
         self.facilities.iter().map(|(facility, _)| facility)
+    }
+
+    /// Every facility, for iterators that need a type with a name.
+    pub(crate) fn as_slice(&self) -> &[(F, Prefix)] {
+        &self.facilities
+    }
+
+    /// The prefixes must stay as they are.
+    pub(crate) fn as_mut_slice(&mut self) -> &mut [(F, Prefix)] {
+        &mut self.facilities
+    }
+
+    pub(crate) fn into_vec(self) -> Vec<(F, Prefix)> {
+        self.facilities
     }
 
     /// The memory of the index and of the facilities' fixed parts.
@@ -143,6 +164,12 @@ impl<F> Directory<F> {
         let bit = 1 << span.get();
         let pair = [self.find(first_key & !bit)?, self.find(first_key | bit)?];
         pair.iter().all(|&half| self.prefix(half).span == span).then_some(pair)
+    }
+
+    /// Two different facilities. Their prefixes must stay as they are.
+    pub(crate) fn pair_mut(&mut self, pair: [FacilityId; 2]) -> [&mut (F, Prefix); 2] {
+        let indices = pair.map(|id| id.0 as usize);
+        self.facilities.get_disjoint_mut(indices).expect("two different facilities")
     }
 
     /// Replaces two [siblings](Self::siblings) by `merged`.

@@ -9,6 +9,10 @@ extern crate std;
 #[allow(dead_code)]
 mod directory;
 mod error;
+#[allow(dead_code)]
+mod hash;
+#[allow(dead_code)]
+mod routed;
 mod static_tables;
 
 pub use error::Error;

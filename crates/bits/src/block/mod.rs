@@ -95,6 +95,14 @@ impl Block {
         self.lot.map_or(self.len, |lot| self.len.next_multiple_of(lot.page_bytes()))
     }
 
+    /// The first byte, for keeping typed values in the block. Resizing invalidates the pointer and
+    /// moves the values intact. Whoever writes anything but plain bytes through it must from then on
+    /// neither dereference nor clone the block. O(1).
+    #[inline]
+    pub fn start(&self) -> NonNull<u8> {
+        self.start
+    }
+
     /// Changes the length, and keeps the bytes that remain. New bytes have unspecified values.
     /// O(1) within a lot, otherwise O(length).
     ///
@@ -112,9 +120,10 @@ impl Block {
             }
             (None, None) if self.len > 0 => self.reallocate(len)?,
             (_, lot) => {
-                let mut moved = Self::allocate(len, lot)?;
-                let kept = len.min(self.len);
-                moved[..kept].copy_from_slice(&self[..kept]);
+                let moved = Self::allocate(len, lot)?;
+                // SAFETY: two blocks never overlap, and each has this many bytes. The copy is
+                // untyped, as `Self::start` promises.
+                unsafe { self.start.copy_to_nonoverlapping(moved.start, len.min(self.len)) };
                 *self = moved;
             }
         }

@@ -29,6 +29,11 @@ pub struct Tagged;
 
 impl Router for Tagged {}
 
+impl Tagged {
+    /// How many of a hash's bits after its home are its tag.
+    pub const TAG_BITS: u32 = 4;
+}
+
 /// The first byte after the header. A header has a bit for each home and each byte of a key.
 #[inline(always)]
 fn keys_start(extent: &Range<usize>) -> usize {
@@ -75,7 +80,7 @@ fn key_at(bytes: &[u8], at: usize, left: usize) -> (u64, usize) {
 
 impl Coding for Tagged {
     const HOME_BITS: u32 = 4;
-    const TAG_BITS: u32 = 4;
+    const TAG_BITS: u32 = Self::TAG_BITS;
 
     /// The key's bytes.
     #[inline(always)]

@@ -1,0 +1,3 @@
+//! `HashMap` and `HashSet`, for any `Hash + Eq` type.
+
+mod raw;

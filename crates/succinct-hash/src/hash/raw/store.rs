@@ -1,0 +1,257 @@
+//! A vector whose memory follows its length closely, because it lives in a [`Block`].
+
+#![allow(unsafe_code)]
+
+use alloc::vec::Vec;
+use core::marker::PhantomData;
+use core::ops::{Deref, DerefMut};
+use core::ptr::{self, NonNull};
+use core::{mem, slice};
+
+use succinct_hash_bits::{AllocError, Block};
+
+/// The first `len` of `capacity` places for a `T` at `start` hold values, which the store owns.
+/// Unless `T` is zero-sized or `capacity` is 0, `start` is the block's first aligned address.
+pub(super) struct Store<T> {
+    start: NonNull<T>,
+    len: usize,
+    capacity: usize,
+    block: Block,
+    owns: PhantomData<T>,
+}
+
+// SAFETY: a store owns its values as a `Vec` does.
+unsafe impl<T: Send> Send for Store<T> {}
+// SAFETY: `&Store<T>` only gives out `&T`.
+unsafe impl<T: Sync> Sync for Store<T> {}
+
+impl<T: core::panic::UnwindSafe> core::panic::UnwindSafe for Store<T> {}
+
+impl<T> Store<T> {
+    /// A block has no alignment, so it needs this many bytes more.
+    const LEAD: usize = align_of::<T>() - 1;
+
+    pub(super) const fn new() -> Self {
+        let capacity = if size_of::<T>() == 0 { usize::MAX } else { 0 };
+        Self {
+            start: NonNull::dangling(),
+            len: 0,
+            capacity,
+            block: Block::new(),
+            owns: PhantomData,
+        }
+    }
+
+    pub(super) fn allocated_bytes(&self) -> usize {
+        self.block.allocated_bytes()
+    }
+
+    /// Makes room for `len` values in all.
+    #[inline(always)]
+    pub(super) fn reserve(&mut self, len: usize) -> Result<(), AllocError> {
+        if len <= self.capacity { Ok(()) } else { self.set_capacity(len) }
+    }
+
+    /// Gives back the room beyond `len` values and those present, once that is two steps of growth.
+    #[inline]
+    pub(super) fn trim(&mut self, len: usize) {
+        let len = len.max(self.len);
+        let spare = self.capacity.saturating_sub(len) * size_of::<T>();
+        if spare > 0 && spare >= 2 * Self::step(len * size_of::<T>()) {
+            // If the allocator refuses, the room stays.
+            _ = self.set_capacity(len);
+        }
+    }
+
+    /// The bytes by which a block of `bytes` grows: a page in the pool, a fraction on the heap.
+    fn step(bytes: usize) -> usize {
+        let step = match Block::granularity(bytes) {
+            1 if bytes < 1 << 15 => (bytes / 8).max(64),
+            1 => bytes / 64,
+            page => page,
+        };
+        step.next_power_of_two().max(size_of::<T>())
+    }
+
+    #[inline(never)]
+    fn set_capacity(&mut self, capacity: usize) -> Result<(), AllocError> {
+        assert!(capacity >= self.len && size_of::<T>() > 0);
+        let needed = capacity.checked_mul(size_of::<T>()).filter(|&bytes| bytes < usize::MAX / 4);
+        let needed = needed.ok_or(AllocError::new(usize::MAX))?;
+        let bytes = match Block::granularity(needed) {
+            1 => needed.max(1).next_multiple_of(Self::step(needed)) + Self::LEAD,
+            page => (needed + Self::LEAD).next_multiple_of(page),
+        };
+        let lead = |block: &Block| block.start().addr().get().wrapping_neg() & Self::LEAD;
+        let old_lead = lead(&self.block);
+        self.block.resize(bytes)?;
+        // SAFETY: either lead and `capacity` values fit in the block, so resizing kept the values,
+        // at the old lead. The new lead aligns them.
+        unsafe {
+            let start = self.block.start().add(lead(&self.block));
+            if lead(&self.block) != old_lead {
+                self.block.start().add(old_lead).copy_to(start, self.len * size_of::<T>());
+            }
+            self.start = start.cast();
+        }
+        self.capacity = (bytes - Self::LEAD) / size_of::<T>();
+        Ok(())
+    }
+
+    /// Panics unless room was reserved.
+    #[inline(always)]
+    pub(super) fn push(&mut self, value: T) {
+        assert!(self.len < self.capacity, "room was reserved");
+        // SAFETY: the place exists and is empty.
+        unsafe { self.start.add(self.len).write(value) };
+        self.len += 1;
+    }
+
+    /// Panics if the store is empty.
+    #[inline]
+    pub(super) fn pop(&mut self) -> T {
+        self.len = self.len.checked_sub(1).expect("the store has a value");
+        // SAFETY: the place held a value, which the store no longer counts.
+        unsafe { self.start.add(self.len).read() }
+    }
+
+    /// Moves the value at `order[i]` to `i`, through a copy, which is faster than following cycles.
+    /// Returns false, having done nothing, if there is no memory for the copy.
+    pub(super) fn permute(&mut self, order: &[u32]) -> bool {
+        let mut copy = Vec::<T>::new();
+        if copy.try_reserve_exact(self.len).is_err()
+            || check_permutation(&[order], self.len).is_err()
+        {
+            return false;
+        }
+        // SAFETY: `copy` has room for all values and never owns them. Each is written back exactly
+        // once, and nothing in between can panic.
+        unsafe {
+            ptr::copy_nonoverlapping(self.start.as_ptr(), copy.as_mut_ptr(), self.len);
+            for (to, &from) in order.iter().enumerate() {
+                self.start.add(to).write(copy.as_ptr().add(from as usize).read());
+            }
+        }
+        true
+    }
+
+    /// Moves all values of `sources`, numbered consecutively, to empty targets with room for them.
+    pub(super) fn regroup(
+        sources: [&mut Self; 2],
+        mut targets: [(&mut Self, &[u32]); 2],
+    ) -> Result<(), AllocError> {
+        let [low, high] = sources;
+        check_permutation(&[targets[0].1, targets[1].1], low.len + high.len)?;
+        assert!(
+            targets.iter().all(|(store, order)| store.len == 0 && order.len() <= store.capacity)
+        );
+        for (store, order) in &mut targets {
+            for (to, &from) in order.iter().enumerate() {
+                // SAFETY: each number names a value, and is used once. The target's place exists
+                // and is empty. The lengths are set right below, and nothing can panic before.
+                unsafe {
+                    let from = match (from as usize).checked_sub(low.len) {
+                        None => low.start.add(from as usize),
+                        Some(from) => high.start.add(from),
+                    };
+                    from.copy_to_nonoverlapping(store.start.add(to), 1);
+                }
+            }
+            store.len = order.len();
+        }
+        (low.len, high.len) = (0, 0);
+        Ok(())
+    }
+}
+
+/// Panics unless `orders` together hold each number below `len` once.
+fn check_permutation(orders: &[&[u32]], len: usize) -> Result<(), AllocError> {
+    let mut seen = Vec::new();
+    AllocError::reserve(&mut seen, len)?;
+    seen.resize(len, false);
+    for order in orders {
+        order.iter().for_each(|&number| seen[number as usize] = true);
+    }
+    let count: usize = orders.iter().map(|order| order.len()).sum();
+    assert!(count == len && seen.iter().fold(true, |all, seen| all & seen), "not a permutation");
+    Ok(())
+}
+
+impl<T> Deref for Store<T> {
+    type Target = [T];
+
+    #[inline(always)]
+    fn deref(&self) -> &[T] {
+        // SAFETY: these places hold values.
+        unsafe { slice::from_raw_parts(self.start.as_ptr(), self.len) }
+    }
+}
+
+impl<T> DerefMut for Store<T> {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut [T] {
+        // SAFETY: these places hold values, and `&mut self` makes the access exclusive.
+        unsafe { slice::from_raw_parts_mut(self.start.as_ptr(), self.len) }
+    }
+}
+
+impl<T: Clone> Clone for Store<T> {
+    fn clone(&self) -> Self {
+        let mut copy = Self::new();
+        copy.reserve(self.capacity).unwrap_or_else(|error| panic!("{error}"));
+        self.iter().for_each(|value| copy.push(value.clone()));
+        copy
+    }
+}
+
+impl<T> Drop for Store<T> {
+    fn drop(&mut self) {
+        // SAFETY: the store owns these values and is not used again.
+        unsafe { ptr::drop_in_place::<[T]>(&mut **self) }
+    }
+}
+
+/// A store's values, first to last.
+pub(super) struct IntoIter<T> {
+    /// Counts no values: those in places `next..end` are the iterator's.
+    store: Store<T>,
+    next: usize,
+    end: usize,
+}
+
+impl<T> IntoIter<T> {
+    pub(super) fn new(mut store: Store<T>) -> Self {
+        Self { next: 0, end: mem::take(&mut store.len), store }
+    }
+
+    pub(super) fn as_slice(&self) -> &[T] {
+        // SAFETY: these places hold values.
+        unsafe { self.rest().as_ref() }
+    }
+
+    fn rest(&self) -> NonNull<[T]> {
+        // SAFETY: `next` is at most the store's capacity.
+        let first = unsafe { self.store.start.add(self.next) };
+        NonNull::slice_from_raw_parts(first, self.end - self.next)
+    }
+}
+
+impl<T> Iterator for IntoIter<T> {
+    type Item = T;
+
+    #[inline]
+    fn next(&mut self) -> Option<T> {
+        (self.next < self.end).then(|| {
+            self.next += 1;
+            // SAFETY: the place held a value, which the iterator no longer counts.
+            unsafe { self.store.start.add(self.next - 1).read() }
+        })
+    }
+}
+
+impl<T> Drop for IntoIter<T> {
+    fn drop(&mut self) {
+        // SAFETY: the iterator owns these values and is not used again.
+        unsafe { self.rest().drop_in_place() }
+    }
+}
