@@ -18,7 +18,7 @@ mod width;
 
 #[doc(hidden)]
 pub use backend::Selected;
-pub use backend::{Backend, Cpu, MATCH_LANES, Portable, RANK_LANES};
+pub use backend::{Backend, Cpu, MATCH_LANES, Portable, RANK_LANES, prefetch};
 pub use bit_str::{BitStr, BitString};
 pub use block::{AllocError, Block};
 pub use mini_array::MiniArray;

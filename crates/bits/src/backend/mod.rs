@@ -6,7 +6,7 @@ mod avx2;
 mod portable;
 
 use crate::Width;
-pub use portable::Portable;
+pub use portable::{Portable, prefetch};
 
 /// The slots that [`Backend::match_slots`] compares at once.
 pub const MATCH_LANES: usize = 4;

@@ -70,8 +70,9 @@ pub(super) fn match_slots(
     matches
 }
 
+/// Asks for the cache line of `address`, which need not be valid. O(1).
 #[inline(always)]
-pub(super) fn prefetch(address: *const u8) {
+pub fn prefetch(address: *const u8) {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse"))]
     super::avx2::prefetch(address);
     #[cfg(not(all(target_arch = "x86_64", target_feature = "sse")))]

@@ -1,77 +1,77 @@
 //! The mini-array that holds a facility's routers.
 //!
-//! A facility has tens of kilobytes of routers, too many to shift on every update. So a gap follows
-//! each group of eight, and an update shifts only the rest of its group.
+//! A facility has tens of kilobytes of routers, too many to shift on every update as a packed
+//! `MiniArray` would. So a gap follows each group of eight, and an update shifts only the rest of its
+//! group. The index has each group's start, and its strings' ends counted from there.
 //!
 //! ```text
-//! index   s0 s1 … s7 end | s8 s9 … s15 end | …
+//! index   start e0 e1 … e7 | start e8 e9 … e15 | …
 //! data    [0][1] … [7] gap [8][9] … [15] gap …
 //! ```
 
+use core::hint::select_unpredictable;
 use core::ops::Range;
 
-use succinct_hash_bits::{AllocError, Block, PADDING};
+use succinct_hash_bits::{AllocError, Block, PADDING, prefetch};
 
 const GROUP: usize = 8;
 
+/// The index's bytes for a group's start.
+const START: usize = 4;
+
 /// How many groups may shift to feed one that has no gap, before all gaps are renewed.
-const MOST_LENDERS: usize = 6;
+const MOST_LENDERS: usize = 8;
 
 /// Byte strings of changing lengths.
 #[derive(Clone, Debug, Default)]
 pub struct GappedArray {
     /// The index, the data, and padding for whole-word reads.
     block: Block,
-    entries: u32,
-    /// Whether the index's numbers take four bytes, not two.
-    long_index: bool,
-}
-
-#[inline(always)]
-fn index_of(entry: usize) -> usize {
-    entry + entry / GROUP
+    groups: u32,
+    /// Whether an end takes four bytes, not two. Only crowded hashes need that.
+    long_ends: bool,
 }
 
 impl GappedArray {
     /// An array of `entries` strings of the given lengths, whose bytes are unspecified.
     pub fn new(entries: usize, len: impl Fn(usize) -> usize) -> Result<Self, AllocError> {
-        let groups = entries.div_ceil(GROUP);
-        let used: usize = (0..entries).map(&len).sum();
-        let mut array = Self::with_room(entries, used, 0)?;
-        let mut at = array.index_bytes();
-        let gap = (array.limit() - at - used) / groups;
-        for group in 0..groups {
+        let len = |entry| if entry < entries { len(entry) } else { 0 };
+        let group_len = |group: usize| (0..GROUP).map(|member| len(group * GROUP + member)).sum();
+        let mut array = Self::spread(entries.div_ceil(GROUP), group_len)?;
+        for group in 0..array.groups() {
+            let mut end = 0;
             for member in 0..GROUP {
-                let entry = group * GROUP + member;
-                array.set_number(index_of(entry), at);
-                at += if entry < entries { len(entry) } else { 0 };
+                end += len(group * GROUP + member);
+                array.set_end(group, member, end);
             }
-            array.set_number(index_of(group * GROUP) + GROUP, at);
-            at += gap;
         }
         Ok(array)
     }
 
-    /// Gaps take 1/32 of the data, and whatever else the last page offers.
-    fn with_room(entries: usize, used: usize, extra: usize) -> Result<Self, AllocError> {
-        let groups = entries.div_ceil(GROUP);
-        let data = used + extra + (used / 32).max(if groups == 1 { 32 } else { 3 * groups });
-        let bytes = |number_bytes: usize| {
-            let bytes = groups * (GROUP + 1) * number_bytes + data + PADDING;
-            bytes.next_multiple_of(Block::granularity(bytes))
-        };
-        let long_index = bytes(2) - PADDING > u16::MAX.into();
-        let bytes = bytes(if long_index { 4 } else { 2 });
+    /// An array with only the groups' starts set, each with room for `len(group)` bytes and a gap.
+    /// Gaps take 1/48 of the data, and whatever else the last page offers.
+    fn spread(groups: usize, len: impl Fn(usize) -> usize) -> Result<Self, AllocError> {
+        let (used, longest) =
+            (0..groups).map(&len).fold((0, 0), |(sum, max), len| (sum + len, len.max(max)));
+        let mut array =
+            Self { block: Block::new(), groups: groups as u32, long_ends: longest > 1 << 15 };
+        let mut at = array.record(groups);
+        let bytes = at + used + (used / 48).max(24 + 3 * groups) + PADDING;
+        let bytes = bytes.next_multiple_of(Block::granularity(bytes));
         u32::try_from(bytes).map_err(|_| AllocError::new(bytes))?;
-        let mut block = Block::new();
-        block.resize(bytes)?;
-        Ok(Self { block, entries: entries as u32, long_index })
+        array.block.resize(bytes)?;
+        let gaps = bytes - PADDING - at - used;
+        for group in 0..groups {
+            array.set_start(group, at + gaps * group / groups);
+            at += len(group);
+        }
+        Ok(array)
     }
 
     /// Whether there is no string at all, as in the default array.
     #[inline(always)]
     pub fn is_empty(&self) -> bool {
-        self.entries == 0
+        self.groups == 0
     }
 
     pub fn allocated_bytes(&self) -> usize {
@@ -91,42 +91,64 @@ impl GappedArray {
     /// Where `entry` lies in [`Self::bytes`].
     #[inline(always)]
     pub fn extent(&self, entry: usize) -> Range<usize> {
-        self.number(index_of(entry))..self.number(index_of(entry) + 1)
+        self.short_extent(entry).unwrap_or_else(|| {
+            let (group, member) = (entry / GROUP, entry % GROUP);
+            let before = member.checked_sub(1).map_or(0, |member| self.end(group, member));
+            self.start(group) + before..self.start(group) + self.end(group, member)
+        })
     }
 
-    /// [`Self::extent`] in the fewest instructions, for all but very large or empty arrays.
+    /// [`Self::extent`] without a branch, for all but empty and crowded arrays.
     #[inline(always)]
     pub fn short_extent(&self, entry: usize) -> Option<Range<usize>> {
-        let at = 2 * index_of(entry);
-        let &[a, b, c, d] = self.block.get(at..at + 4).filter(|_| !self.long_index)? else {
+        const RECORD: usize = START + 2 * GROUP;
+        if self.long_ends {
             return None;
-        };
-        Some(u16::from_le_bytes([a, b]).into()..u16::from_le_bytes([c, d]).into())
+        }
+        let (at, member) = (RECORD * (entry / GROUP), entry % GROUP);
+        let record: &[u8; RECORD] = self.block.get(at..at + RECORD)?.first_chunk()?;
+        let start = u32::from_le_bytes(*record.first_chunk()?) as usize;
+        let end = |index: usize| usize::from(u16::from_le_bytes(record.as_chunks().0[index]));
+        let before = select_unpredictable(member == 0, 0, end(member + 1));
+        Some(start + before..start + end(member + 2))
+    }
+
+    /// Starts to fetch the string that is `fraction` / 2^32 of the way through the array, or one
+    /// near it, while the index is on its way. At least the page is nearly always right.
+    #[inline(always)]
+    pub fn prefetch(&self, fraction: u32) {
+        let index = (START + 2 * GROUP) * self.groups();
+        let data = self.block.len().wrapping_sub(index) as u32;
+        let at = index + ((u64::from(fraction) * u64::from(data)) >> 32) as usize;
+        prefetch(self.block.as_ptr().wrapping_add(at));
     }
 
     /// Makes sure that `entry` can grow by `bytes`. Any string may move.
     #[inline(always)]
     pub fn reserve(&mut self, entry: usize, bytes: usize) -> Result<(), AllocError> {
         let group = entry / GROUP;
-        if self.gap(group) >= bytes { Ok(()) } else { self.widen_gap(group, bytes) }
+        if self.room(group) >= bytes { Ok(()) } else { self.widen_gap(group, bytes) }
     }
 
     /// Moves the bytes of `entry` from `from` on so that they start at `to`, which changes its
     /// length. Both are positions in [`Self::bytes`], and growth must have been reserved.
     #[inline(always)]
     pub fn shift(&mut self, entry: usize, from: usize, to: usize) {
-        let (first, member) = (index_of(entry / GROUP * GROUP) + 1, entry % GROUP);
-        let end = self.number(first + GROUP - 1);
-        debug_assert!(to <= from + self.gap(entry / GROUP));
+        let (group, member) = (entry / GROUP, entry % GROUP);
+        debug_assert!(to <= from + self.room(group));
+        let end = self.used(group).end;
         self.block.copy_within(from..end, to);
-        if self.long_index {
-            return self.add_to_numbers(first + member..first + GROUP, to.wrapping_sub(from));
+        if self.long_ends {
+            for member in member..GROUP {
+                self.set_end(group, member, self.end(group, member) + to - from);
+            }
+            return;
         }
         // Eight lanes at once, with no branch on the entry's place in its group.
         const AFTER: [u16; 2 * GROUP] = [0, 0, 0, 0, 0, 0, 0, 0, !0, !0, !0, !0, !0, !0, !0, !0];
-        let ends = &mut self.block[2 * first..][..2 * GROUP];
-        for (end, mask) in ends.as_chunks_mut().0.iter_mut().zip(&AFTER[GROUP - member..][..GROUP])
-        {
+        let first = self.record(group) + START;
+        let ends = self.block[first..][..2 * GROUP].as_chunks_mut().0;
+        for (end, mask) in ends.iter_mut().zip(&AFTER[GROUP - member..][..GROUP]) {
             let step = to.wrapping_sub(from) as u16 & mask;
             *end = u16::from_le_bytes(*end).wrapping_add(step).to_le_bytes();
         }
@@ -139,33 +161,29 @@ impl GappedArray {
             *sum += self.gap(lender);
             Some((lender, *sum))
         });
-        let Some((last, _)) = gaps.find(|&(_, sum)| sum >= bytes) else {
-            return self.renew_gaps(group, bytes);
-        };
-        for lender in (group + 1..=last).rev() {
-            let (used, step) = (self.used(lender), self.gap(lender));
-            self.block.copy_within(used.clone(), used.start + step);
-            self.add_to_numbers(index_of(lender * GROUP)..index_of((lender + 1) * GROUP), step);
+        if let Some((last, sum)) = gaps.find(|&(_, sum)| sum >= bytes) {
+            // The last lender keeps half of what is not needed.
+            let mut step = self.gap(last) - (sum - bytes) / 2;
+            for lender in (group + 1..=last).rev() {
+                let (used, gap_before) = (self.used(lender), self.gap(lender - 1));
+                self.block.copy_within(used.clone(), used.start + step);
+                self.set_start(lender, used.start + step);
+                step += gap_before;
+            }
         }
-        Ok(())
+        if self.room(group) >= bytes { Ok(()) } else { self.renew_gaps(group, bytes) }
     }
 
     #[cold]
     fn renew_gaps(&mut self, needy: usize, bytes: usize) -> Result<(), AllocError> {
-        let groups = self.groups();
-        let used: usize = (0..groups).map(|group| self.used(group).len()).sum();
         // More than asked, so that one crowded router does not renew the gaps on every update.
         let extra = bytes + self.used(needy).len() / 8;
-        let mut array = Self::with_room(self.entries as usize, used, extra)?;
-        let mut at = array.index_bytes();
-        let gap = (array.limit() - at - used - extra) / groups;
-        for group in 0..groups {
-            let old = self.used(group);
-            array.block[at..at + old.len()].copy_from_slice(&self.block[old.clone()]);
-            for index in index_of(group * GROUP)..index_of((group + 1) * GROUP) {
-                array.set_number(index, self.number(index) - old.start + at);
-            }
-            at += old.len() + gap + if group == needy { extra } else { 0 };
+        let len = |group| self.used(group).len() + if group == needy { extra } else { 0 };
+        let mut array = Self::spread(self.groups(), len)?;
+        for group in 0..self.groups() {
+            let (old, start) = (&self.block[self.used(group)], array.start(group));
+            array.block[start..][..old.len()].copy_from_slice(old);
+            (0..GROUP).for_each(|member| array.set_end(group, member, self.end(group, member)));
         }
         *self = array;
         Ok(())
@@ -173,52 +191,62 @@ impl GappedArray {
 
     #[inline(always)]
     fn groups(&self) -> usize {
-        (self.entries as usize).div_ceil(GROUP)
-    }
-
-    fn index_bytes(&self) -> usize {
-        self.groups() * (GROUP + 1) * if self.long_index { 4 } else { 2 }
-    }
-
-    #[inline(always)]
-    fn limit(&self) -> usize {
-        self.block.len() - PADDING
+        self.groups as usize
     }
 
     #[inline(always)]
     fn used(&self, group: usize) -> Range<usize> {
-        self.number(index_of(group * GROUP))..self.number(index_of(group * GROUP) + GROUP)
+        self.start(group)..self.start(group) + self.end(group, GROUP - 1)
     }
 
     #[inline(always)]
     fn gap(&self, group: usize) -> usize {
-        let next = index_of((group + 1) * GROUP);
-        let limit = if group + 1 < self.groups() { self.number(next) } else { self.limit() };
-        limit - self.number(next - 1)
+        let is_last = group + 1 == self.groups();
+        let limit = if is_last { self.block.len() - PADDING } else { self.start(group + 1) };
+        limit - self.used(group).end
+    }
+
+    /// The gap, as far as the group's ends can count.
+    #[inline(always)]
+    fn room(&self, group: usize) -> usize {
+        let most = if self.long_ends { u32::MAX as usize } else { u16::MAX.into() };
+        self.gap(group).min(most - self.end(group, GROUP - 1))
+    }
+
+    /// Where the group's part of the index starts.
+    #[inline(always)]
+    fn record(&self, group: usize) -> usize {
+        group * (START + GROUP * if self.long_ends { 4 } else { 2 })
     }
 
     #[inline(always)]
-    fn number(&self, index: usize) -> usize {
-        if self.long_index {
-            u32::from_le_bytes(self.block.as_chunks().0[index]) as usize
+    fn start(&self, group: usize) -> usize {
+        u32::from_le_bytes(self.block.as_chunks().0[self.record(group) / 4]) as usize
+    }
+
+    #[inline(always)]
+    fn set_start(&mut self, group: usize, start: usize) {
+        let at = self.record(group);
+        self.block.as_chunks_mut().0[at / 4] = (start as u32).to_le_bytes();
+    }
+
+    #[inline(always)]
+    fn end(&self, group: usize, member: usize) -> usize {
+        let at = self.record(group) + START;
+        if self.long_ends {
+            u32::from_le_bytes(self.block.as_chunks().0[at / 4 + member]) as usize
         } else {
-            u16::from_le_bytes(self.block.as_chunks().0[index]).into()
+            u16::from_le_bytes(self.block.as_chunks().0[at / 2 + member]).into()
         }
     }
 
     #[inline(always)]
-    fn set_number(&mut self, index: usize, number: usize) {
-        if self.long_index {
-            self.block.as_chunks_mut().0[index] = (number as u32).to_le_bytes();
+    fn set_end(&mut self, group: usize, member: usize, end: usize) {
+        let at = self.record(group) + START;
+        if self.long_ends {
+            self.block.as_chunks_mut().0[at / 4 + member] = (end as u32).to_le_bytes();
         } else {
-            self.block.as_chunks_mut().0[index] = (number as u16).to_le_bytes();
-        }
-    }
-
-    #[inline]
-    fn add_to_numbers(&mut self, indices: Range<usize>, step: usize) {
-        for index in indices {
-            self.set_number(index, self.number(index).wrapping_add(step));
+            self.block.as_chunks_mut().0[at / 2 + member] = (end as u16).to_le_bytes();
         }
     }
 }

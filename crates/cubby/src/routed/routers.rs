@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 use core::marker::PhantomData;
 use core::ops::{ControlFlow, Range};
 
-use succinct_hash_bits::{AllocError, Backend, Cpu, dispatch, outline};
+use succinct_hash_bits::{AllocError, Backend, Cpu, dispatch};
 
 use super::gapped::GappedArray;
 use super::layout::{Layout, Pointer};
@@ -101,13 +101,20 @@ impl<R: Router> Routers<R> {
     #[inline(always)]
     pub fn first(&self, hash: u32) -> Option<u32> {
         dispatch!(self.cpu, |backend| {
+            self.array.prefetch(hash);
             let (router, name) = Self::address(&self.layout, hash);
             match R::first(backend, &self.array, router, name) {
                 First::Absent => None,
                 First::Found(pointer) => Some(self.layout.slot(self.layout.home(hash), pointer)),
-                First::Unknown => outline!(backend, self.find_with(backend, hash, |_| true)),
+                First::Unknown => self.first_by_scan(hash),
             }
         })
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn first_by_scan(&self, hash: u32) -> Option<u32> {
+        self.find(hash, |_| true)
     }
 
     /// Offers `is_match` the slots of the keys with the home and tag of `hash`, oldest first.
@@ -126,6 +133,7 @@ impl<R: Router> Routers<R> {
         if self.array.is_empty() {
             return None;
         }
+        self.array.prefetch(hash);
         let (router, name) = Self::address(&self.layout, hash);
         let (extent, home) = (self.array.extent(router), name >> R::TAG_BITS);
         let found = R::scan(

@@ -18,7 +18,7 @@ pub(crate) trait Storage: Slots + Sized {
     type Format: Copy;
 
     /// log2 of the homes in a facility that has a sibling.
-    const HOME_BITS: u32;
+    fn home_bits(format: Self::Format) -> u32;
 
     fn geometry(format: Self::Format) -> Geometry;
 

@@ -69,12 +69,12 @@ impl<S: Storage<Router = R, Format = F>, R: Router, F: Copy> RoutedTable<S, R, F
             return Ok(false);
         }
         let (prefix, format, provided) = (self.directory.prefix(id), self.format, self.provided);
-        if self.directory[id].facility.home_bits() < S::HOME_BITS {
-            self.rehome(id, bits.min(S::HOME_BITS), rehash)?;
+        if self.directory[id].facility.home_bits() < S::home_bits(self.format) {
+            self.rehome(id, bits.min(S::home_bits(self.format)), rehash)?;
         } else if self.directory.may_split(id, self.capacity()) {
             self.directory.split(id, |part| {
                 let depth = part.depth + 1;
-                regroup([(part, prefix)], format, depth, S::HOME_BITS, provided, rehash)
+                regroup([(part, prefix)], format, depth, S::home_bits(format), provided, rehash)
             })?;
         } else {
             return Ok(false);
@@ -184,7 +184,7 @@ impl<S: Storage<Router = R, Format = F>, R: Router, F: Copy> RoutedTable<S, R, F
         }
         let bits = self.implied_bits_for(self.provided);
         if self.directory.is_empty() {
-            self.directory.plant(self.empty_part(0, bits.min(S::HOME_BITS)))?;
+            self.directory.plant(self.empty_part(0, bits.min(S::home_bits(self.format))))?;
         }
         // Splitting reserves each half's share, which would be far too much at first.
         let provided = core::mem::take(&mut self.provided);

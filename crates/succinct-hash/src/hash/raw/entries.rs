@@ -38,12 +38,16 @@ impl<T> Storage for Entries<T> {
     type Router = Tagged;
     type Format = ();
 
-    const HOME_BITS: u32 = 14;
+    /// Enough that slots and routers both fill many pages of the block pool. With larger entries a
+    /// rebuild would take too long.
+    fn home_bits((): ()) -> u32 {
+        if size_of::<T>() <= 128 { 15 } else { 13 }
+    }
 
     /// A key in its leaf takes one byte of its router, and one in its bin at depth 1 takes two.
     /// Rebuilds are what insertions spend most on, so they come as seldom as the space allows.
     fn geometry((): ()) -> Geometry {
-        let geometry = Geometry::with_bins(&[128, 8]).and_then(|bins| bins.with_share(19));
+        let geometry = Geometry::with_bins(&[128, 8]).and_then(|bins| bins.with_share(12));
         geometry.expect("the sizes are valid")
     }
 

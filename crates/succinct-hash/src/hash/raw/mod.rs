@@ -81,6 +81,17 @@ impl<T> Part<T> {
         Group((self.local(hash) >> (64 - self.facility.home_bits() - Tagged::TAG_BITS)) as u32)
     }
 
+    /// Starts to fetch the key's leaf, so that it arrives with the router and not after it.
+    #[inline(always)]
+    fn prefetch(&self, hash: u64) {
+        let (store, slot) =
+            (&self.facility.slots().store, self.facility.preferred_slot(self.local(hash)));
+        store.prefetch(slot);
+        if size_of::<T>() > 8 {
+            store.prefetch(slot ^ 4);
+        }
+    }
+
     /// The slot of the value, or else whether any key has this home and tag.
     #[inline(always)]
     fn find(&self, hash: u64, mut eq: impl FnMut(&T) -> bool) -> Result<usize, bool> {
@@ -153,6 +164,7 @@ impl<T> RawTable<T> {
     pub(crate) fn get(&self, hash: u64, eq: impl FnMut(&T) -> bool) -> Option<&T> {
         let hash = remix(hash);
         let part = self.table.directory.facility_of(hash)?;
+        part.prefetch(hash);
         Some(&part.values()[part.find(hash, eq).ok()?])
     }
 
@@ -165,7 +177,9 @@ impl<T> RawTable<T> {
     pub(crate) fn find(&self, hash: u64, eq: impl FnMut(&T) -> bool) -> Option<Handle> {
         let hash = remix(hash);
         let facility = self.table.directory.find(hash)?;
-        let slot = self.table.directory[facility].find(hash, eq).ok()?;
+        let part = &self.table.directory[facility];
+        part.prefetch(hash);
+        let slot = part.find(hash, eq).ok()?;
         Some(Handle { facility, slot, hash })
     }
 

@@ -8,7 +8,7 @@ use core::ops::{Deref, DerefMut};
 use core::ptr::{self, NonNull};
 use core::{mem, slice};
 
-use succinct_hash_bits::{AllocError, Block};
+use succinct_hash_bits::{AllocError, Block, prefetch};
 
 /// The first `len` of `capacity` places for a `T` at `start` hold values, which the store owns.
 /// Unless `T` is zero-sized or `capacity` is 0, `start` is the block's first aligned address.
@@ -96,6 +96,12 @@ impl<T> Store<T> {
         }
         self.capacity = (bytes - Self::LEAD) / size_of::<T>();
         Ok(())
+    }
+
+    /// Starts to fetch the place `index`, which need not exist.
+    #[inline(always)]
+    pub(super) fn prefetch(&self, index: usize) {
+        prefetch(self.start.as_ptr().wrapping_add(index).cast());
     }
 
     /// Panics unless room was reserved.
