@@ -77,6 +77,17 @@ impl<const PDEP: bool> Backend for Avx2<PDEP> {
         unsafe { _pdep_u64(1u64.wrapping_shl(rank), word) }.trailing_zeros()
     }
 
+    #[inline(always)]
+    fn select_or_end(self, word: u64, rank: u32) -> u32 {
+        if PDEP { self.select(word, rank) } else { portable::select_or_end(self, word, rank) }
+    }
+
+    #[inline(always)]
+    fn extract(self, word: u64, mask: u64) -> u64 {
+        // SAFETY: `self` proves BMI2.
+        if PDEP { unsafe { _pext_u64(word, mask) } } else { portable::extract(word, mask) }
+    }
+
     /// Gathers the three 32-bit words that each slot may touch, and shifts them into one lane.
     #[inline(always)]
     fn match_slots(self, bytes: &[u8], at: usize, stride: usize, width: Width, needle: u64) -> u32 {

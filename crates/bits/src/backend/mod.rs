@@ -30,6 +30,19 @@ pub trait Backend: Copy + sealed::Sealed {
     /// The position of the set bit of `word` with `rank` set bits below it, which must exist.
     fn select(self, word: u64, rank: u32) -> u32;
 
+    /// [`Self::select`], or 64 if there is no such bit. `rank` must be below 64.
+    #[inline(always)]
+    fn select_or_end(self, word: u64, rank: u32) -> u32 {
+        portable::select_or_end(self, word, rank)
+    }
+
+    /// The bits of `word` that `mask` has, packed at the low end. Meant for a constant mask: without
+    /// `pext` it takes a step for each run of ones.
+    #[inline(always)]
+    fn extract(self, word: u64, mask: u64) -> u64 {
+        portable::extract(word, mask)
+    }
+
     /// Sets bit i of the result if the slot at bit `at + i * stride` begins with the `width` bits
     /// of `needle`, for i below [`MATCH_LANES`]. `width` must be below 64 and at most `stride`.
     #[inline(always)]

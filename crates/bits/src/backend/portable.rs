@@ -70,6 +70,22 @@ pub(super) fn match_slots(
     matches
 }
 
+#[inline(always)]
+pub(super) fn select_or_end(backend: impl Backend, word: u64, rank: u32) -> u32 {
+    if rank < word.count_ones() { backend.select(word, rank) } else { 64 }
+}
+
+#[inline(always)]
+pub(super) fn extract(word: u64, mut mask: u64) -> u64 {
+    let (mut packed, mut width) = (0, 0);
+    while mask != 0 {
+        let run = mask & !mask.wrapping_add(mask & mask.wrapping_neg());
+        packed |= (word & run) >> (run.trailing_zeros() - width);
+        (mask, width) = (mask ^ run, width + run.count_ones());
+    }
+    packed
+}
+
 /// Asks for the cache line of `address`, which need not be valid. O(1).
 #[inline(always)]
 pub fn prefetch(address: *const u8) {

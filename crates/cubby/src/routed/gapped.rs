@@ -22,6 +22,10 @@ const START: usize = 4;
 /// How many groups may shift to feed one that has no gap, before all gaps are renewed.
 const MOST_LENDERS: usize = 8;
 
+const KNOTS: usize = 32;
+/// The bytes that a knot counts in.
+const KNOT_UNIT: isize = 8;
+
 /// Byte strings of changing lengths.
 #[derive(Clone, Debug, Default)]
 pub struct GappedArray {
@@ -30,6 +34,10 @@ pub struct GappedArray {
     groups: u32,
     /// Whether an end takes four bytes, not two. Only crowded hashes need that.
     long_ends: bool,
+    data_start: u32,
+    data_len: u32,
+    /// For each stretch of the array, how far it lies from where equal lengths would put it.
+    knots: [i8; KNOTS],
 }
 
 impl GappedArray {
@@ -54,7 +62,7 @@ impl GappedArray {
         let (used, longest) =
             (0..groups).map(&len).fold((0, 0), |(sum, max), len| (sum + len, len.max(max)));
         let mut array =
-            Self { block: Block::new(), groups: groups as u32, long_ends: longest > 1 << 15 };
+            Self { groups: groups as u32, long_ends: longest > 1 << 15, ..Self::default() };
         let mut at = array.record(groups);
         let bytes = at + used + (used / 48).max(24 + 3 * groups) + PADDING;
         let bytes = bytes.next_multiple_of(Block::granularity(bytes));
@@ -64,6 +72,14 @@ impl GappedArray {
         for group in 0..groups {
             array.set_start(group, at + gaps * group / groups);
             at += len(group);
+        }
+        (array.data_start, array.data_len) = (array.record(groups) as u32, (used + gaps) as u32);
+        if groups >= 2 * KNOTS {
+            array.knots = core::array::from_fn(|knot| {
+                let middle = array.start(groups * (2 * knot + 1) / (2 * KNOTS));
+                let guess = array.interpolate((2 * knot as u32 + 1) << (31 - KNOTS.ilog2()));
+                (middle.wrapping_sub(guess) as isize / KNOT_UNIT).clamp(-128, 127) as i8
+            });
         }
         Ok(array)
     }
@@ -113,14 +129,20 @@ impl GappedArray {
         Some(start + before..start + end(member + 2))
     }
 
-    /// Starts to fetch the string that is `fraction` / 2^32 of the way through the array, or one
-    /// near it, while the index is on its way. At least the page is nearly always right.
+    /// Starts to fetch the string that is `fraction` / 2^32 of the way through the array, so that it
+    /// arrives with its part of the index and not after it. The guess is nearly always good.
     #[inline(always)]
     pub fn prefetch(&self, fraction: u32) {
-        let index = (START + 2 * GROUP) * self.groups();
-        let data = self.block.len().wrapping_sub(index) as u32;
-        let at = index + ((u64::from(fraction) * u64::from(data)) >> 32) as usize;
-        prefetch(self.block.as_ptr().wrapping_add(at));
+        let knot = self.knots[(fraction >> (32 - KNOTS.ilog2())) as usize];
+        let guess = self.block.as_ptr().wrapping_add(self.interpolate(fraction));
+        let guess = guess.wrapping_offset(KNOT_UNIT * isize::from(knot));
+        prefetch(guess.wrapping_sub(24));
+        prefetch(guess.wrapping_add(40));
+    }
+
+    #[inline(always)]
+    fn interpolate(&self, fraction: u32) -> usize {
+        self.data_start as usize + ((u64::from(fraction) * u64::from(self.data_len)) >> 32) as usize
     }
 
     /// Makes sure that `entry` can grow by `bytes`. Any string may move.

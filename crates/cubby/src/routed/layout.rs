@@ -18,7 +18,7 @@ pub const MAX_HOME_BITS: u32 = 16;
 /// 1. The key's depth-1 bin in the main cubby. The pointer is the slot XOR the preferred slot, so
 ///    its length gives the depth, and its bits the index within the bin at that depth.
 /// 2. Its depth-1 bins in the middle tiers' cubbies, numbered likewise and interleaved.
-/// 3. Every slot, from the end of the main cubby round to there again: the root bins.
+/// 3. Every slot, from the last that the tail may reach down to the first: the root bins.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Pointer(pub(super) u32);
 
@@ -85,6 +85,8 @@ pub(super) struct Layout {
     /// The pointers in part 1 of the probe sequence, and those in part 2.
     near: u32,
     middle: u32,
+    /// The last pointer, which names slot 0.
+    last: u32,
     /// The most slots before the next rebuild.
     pub slots: u32,
 }
@@ -92,7 +94,15 @@ pub(super) struct Layout {
 impl Layout {
     pub fn new(tiers: Tiers, home_bits: u32, slots: u32) -> Self {
         let near = tiers.geometry.bin_bits().first().map_or(0, |bits| 1 << bits);
-        Self { tiers, home_bits, near, middle: near * tiers.middle().count() as u32, slots }
+        let middle = near * tiers.middle().count() as u32;
+        Self {
+            tiers,
+            home_bits,
+            near,
+            middle,
+            last: (near + middle + slots).saturating_sub(1),
+            slots,
+        }
     }
 
     #[inline(always)]
@@ -118,13 +128,11 @@ impl Layout {
 
     #[inline(always)]
     pub fn slot(&self, home: u32, Pointer(pointer): Pointer) -> u32 {
-        let past_near = pointer.wrapping_sub(self.near);
-        if past_near < self.middle {
-            return self.middle_slot(home, past_near);
+        if self.middle > 0 && (self.near..self.near + self.middle).contains(&pointer) {
+            return self.middle_slot(home, pointer - self.near);
         }
-        let around = past_near.wrapping_add(self.tiers.main.wrapping_sub(self.middle));
-        let far = around.min(around.wrapping_sub(self.slots));
-        select_unpredictable(pointer < self.near, self.main().preferred(home) ^ pointer, far)
+        let (near, far) = (self.main().preferred(home) ^ pointer, self.last.wrapping_sub(pointer));
+        select_unpredictable(pointer < self.near, near, far)
     }
 
     #[inline(always)]
@@ -135,9 +143,7 @@ impl Layout {
             return pointer;
         }
         let (apart, in_main) = (self.main().preferred(home) ^ slot, slot < self.tiers.main);
-        let around = slot + select_unpredictable(in_main, self.slots, 0) - self.tiers.main;
-        let far = self.near + self.middle + around;
-        Pointer(select_unpredictable(in_main & (apart < self.near), apart, far))
+        Pointer(select_unpredictable(in_main & (apart < self.near), apart, self.last - slot))
     }
 
     #[inline(always)]

@@ -100,8 +100,8 @@ impl<R: Router> Routers<R> {
     /// The first slot that [`Self::find`] would offer.
     #[inline(always)]
     pub fn first(&self, hash: u32) -> Option<u32> {
+        self.array.prefetch(hash);
         dispatch!(self.cpu, |backend| {
-            self.array.prefetch(hash);
             let (router, name) = Self::address(&self.layout, hash);
             match R::first(backend, &self.array, router, name) {
                 First::Absent => None,

@@ -12,14 +12,18 @@ const HOMES: usize = 1 << Tagged::HOME_BITS;
 const TAG_MASK: u32 = (1 << Tagged::TAG_BITS) - 1;
 const EACH_BYTE: u64 = u64::MAX / 0xff;
 /// The bit that marks the first byte of a key, in every byte.
-const MARKS: u64 = 0x80 * EACH_BYTE;
+const MARKS: u64 = EACH_BYTE;
+/// Where the pointer starts in a key, after the mark and the tag.
+const POINTER_AT: u32 = 1 + Tagged::TAG_BITS;
+/// The pointer's bits in a key of the greatest length, six bytes.
+const POINTER_BITS: u64 = 0xfefe_fefe_fee0;
 
 /// Routers of about 16 bits a key, which keep four more bits of each hash and so lead to few wrong
 /// keys. For entries that are costly to compare.
 ///
 /// ```text
 /// header   1 01 0001 1 …                      16 homes; a 0 for each byte in a home
-/// keys     1ttttppp  1ttttppp 1ttttppp 0ppppppp …
+/// keys     1ttttppp  1ttttppp 1ttttppp 0ppppppp …        each byte from its lowest bit
 /// ```
 ///
 /// A key's first byte has its tag and three bits of its pointer, enough for a leaf of eight slots.
@@ -46,11 +50,6 @@ fn header_bytes(key_bytes: usize) -> usize {
 }
 
 #[inline(always)]
-fn low_bytes(count: usize) -> u64 {
-    Width::new(8 * count as u32).mask()
-}
-
-#[inline(always)]
 fn key_bytes(Pointer(pointer): Pointer) -> usize {
     // Multiplying by 37 / 256 divides these small numbers by 7.
     ((Width::of(u64::from(pointer) | 1).get() + 10) * 37 / 256) as usize
@@ -58,24 +57,22 @@ fn key_bytes(Pointer(pointer): Pointer) -> usize {
 
 #[inline(always)]
 fn pack(name: u32, Pointer(pointer): Pointer) -> u64 {
-    let pointer = u64::from(pointer);
-    let groups = (0..5).map(|byte| (pointer >> (3 + 7 * byte) & 0x7f) << (8 + 8 * byte));
-    0x80 | u64::from(name & TAG_MASK) << 3 | pointer & 7 | groups.fold(0, |all, bits| all | bits)
+    let mut key = u64::from(pointer) << POINTER_AT | u64::from(name & TAG_MASK) << 1 | 1;
+    // Adding a number's high part to it shifts that part up, and leaves a clear mark below it.
+    key += key & !0xff;
+    key += key & !0xffff;
+    if key >> 24 != 0 {
+        (3..6).for_each(|byte| key += key & u64::MAX << (8 * byte));
+    }
+    key
 }
 
-/// The pointer in a key of at most `N + 1` bytes, followed by zeros.
-#[inline(always)]
-fn unpack<const N: u32>(key: u64) -> Pointer {
-    let groups = (0..N).map(|byte| key >> (5 + byte) & 0x7f << (3 + 7 * byte));
-    Pointer(groups.fold(key & 7, |all, bits| all | bits) as u32)
-}
-
-/// The key at byte `at` and its length, in a home of which `left` bytes remain.
+/// The key at byte `at` and its length, where `left` bytes of keys remain.
 #[inline(always)]
 fn key_at(bytes: &[u8], at: usize, left: usize) -> (u64, usize) {
     let word = window(bytes, 8 * at);
-    let len = left.min(((word & MARKS & !0xff | 1 << 55).trailing_zeros() / 8) as usize);
-    (word & low_bytes(len), len)
+    let len = left.min(((word & MARKS & !1 | 1 << 48).trailing_zeros() / 8) as usize);
+    (word & ((1 << (8 * len)) - 1), len)
 }
 
 impl Coding for Tagged {
@@ -119,23 +116,33 @@ impl Coding for Tagged {
         homes: Range<u32>,
         mut visit: impl FnMut(Route) -> ControlFlow<B>,
     ) -> ControlFlow<B> {
-        let mut home = homes.start;
-        let mut bit = after_ones(backend, bytes, 8 * extent.start, home as usize);
-        let mut at = keys_start(&extent) + (bit - 8 * extent.start - home as usize);
-        loop {
-            let header = window(bytes, bit);
-            let passed = header.trailing_ones();
-            home += passed;
-            if home >= homes.end {
-                return ControlFlow::Continue(());
+        let mut bit = after_ones(backend, bytes, 8 * extent.start, homes.start as usize);
+        let mut at = keys_start(&extent) + (bit - 8 * extent.start - homes.start as usize);
+        let mut first_home = homes.start;
+        while first_home < homes.end {
+            // The key bytes that this window of the header stands for, and those passed.
+            let (mut zeros, mut passed) = (!window(bytes, bit) & WINDOW.mask(), 0);
+            while zeros != 0 {
+                let position = zeros.trailing_zeros();
+                let home = first_home + position - passed;
+                if home >= homes.end {
+                    return ControlFlow::Continue(());
+                }
+                let (key, len) = key_at(bytes, at, extent.end - at);
+                let name = home << Self::TAG_BITS | (key >> 1) as u32 & TAG_MASK;
+                visit(Route { name, pointer: Pointer(backend.extract(key, POINTER_BITS) as u32) })?;
+                (at, passed) = (at + len, passed + len as u32);
+                zeros &= u64::MAX << (position + len as u32);
+                // The last key may reach beyond the window.
+                bit += (position as usize + len).saturating_sub(WINDOW.bits());
+                first_home += (position + len as u32).saturating_sub(WINDOW.get());
             }
-            let (key, len) = key_at(bytes, at, extent.end - at);
-            let name = home << Self::TAG_BITS | (key >> 3) as u32 & TAG_MASK;
-            visit(Route { name, pointer: unpack::<5>(key) })?;
-            (bit, at) = (bit + passed as usize + len, at + len);
+            (bit, first_home) = (bit + WINDOW.bits(), first_home + WINDOW.get() - passed);
         }
+        ControlFlow::Continue(())
     }
 
+    /// Every instruction that waits for the router keeps the CPU from starting on the next lookup.
     #[inline(always)]
     fn first(backend: impl Backend, array: &GappedArray, router: usize, name: u32) -> First {
         let (Some(extent), bytes) = (array.short_extent(router), array.bytes()) else {
@@ -143,29 +150,28 @@ impl Coding for Tagged {
         };
         // With a 1 before the first home too, the home follows the 1 of its own number.
         let (home, header) = (name >> Self::TAG_BITS, window(bytes, 8 * extent.start));
-        let starts = header << 1 | 1;
-        if (starts << 8).count_ones() <= home {
+        let bit = backend.select_or_end(header << 1 | 1, home);
+        if bit > 56 {
             return First::Unknown;
         }
-        let bit = backend.select(starts, home);
         let len = (header >> bit).trailing_zeros();
         if len > 7 {
             return First::Unknown;
         }
-        let in_home = (1 << (8 * len)) - 1;
-        let word = window(bytes, 8 * (keys_start(&extent) + (bit - home) as usize)) & in_home;
+        let at = keys_start(&extent).wrapping_sub(home as usize).wrapping_add(bit as usize);
+        let word = window(bytes, 8 * at) & ((1 << (8 * len)) - 1);
 
-        // The lowest byte that is zero here is the first key with the tag.
-        let wanted = u64::from(0x80 | (name & TAG_MASK) << 3) * EACH_BYTE;
-        let differences = (word ^ wanted) & (0xf8 * EACH_BYTE);
-        let matches = differences.wrapping_sub(EACH_BYTE) & !differences & MARKS;
+        // A byte with the mark and the tag becomes zero, and borrows from where its pointer starts.
+        let wanted = u64::from((name & TAG_MASK) << 1 | 1) * EACH_BYTE;
+        let differences = (word ^ wanted) & (((1 << POINTER_AT) - 1) * EACH_BYTE);
+        let matches = differences.wrapping_sub(EACH_BYTE) & EACH_BYTE << POINTER_AT;
         if matches == 0 {
             return First::Absent;
         }
-        let rest = word >> (matches.trailing_zeros() & 56);
-        let later_marks = rest & MARKS & !0xff;
-        let key = rest & (later_marks ^ later_marks.wrapping_sub(1)) >> 8;
-        if key >> 24 != 0 { First::Unknown } else { First::Found(unpack::<2>(key)) }
+        let rest = word >> matches.trailing_zeros();
+        let later_marks = rest & MARKS >> POINTER_AT;
+        let key = rest & (later_marks ^ later_marks.wrapping_sub(1));
+        First::Found(Pointer(backend.extract(key, POINTER_BITS >> POINTER_AT) as u32))
     }
 
     #[inline(always)]
@@ -209,30 +215,22 @@ impl Coding for Tagged {
         // The header may gain or lose a byte, which moves the keys before this one.
         let new_keys = extent.start + header_bytes(extent.end - keys + added - removed);
         let new_at = at + new_keys - keys;
-        let move_header = |bytes: &mut [u8]| {
-            let kept = bit - removed;
-            if is_short {
-                let word = short & ((1 << kept) - 1) | short >> bit << (kept + added);
-                write(bytes, header, Width::new((header_bits + added - removed) as u32), word);
-            } else {
-                move_bits(
-                    backend,
-                    bytes,
-                    header + bit..header + header_bits,
-                    header + kept + added,
-                );
-                write(bytes, header + kept, Width::new(added as u32), 0);
-            }
-        };
         if added > removed {
             array.shift(router, at + removed, new_at + added);
             if new_keys != keys {
                 array.bytes_mut().copy_within(keys..at, new_keys);
             }
-            move_header(array.bytes_mut());
-        } else if added < removed {
-            move_header(array.bytes_mut());
-            array.bytes_mut().copy_within(keys..at, new_keys);
+        }
+        let (bytes, kept) = (array.bytes_mut(), bit - removed);
+        if is_short {
+            let word = short & ((1 << kept) - 1) | short >> bit << (kept + added);
+            write(bytes, header, Width::new((header_bits + added - removed) as u32), word);
+        } else {
+            move_bits(backend, bytes, header + bit..header + header_bits, header + kept + added);
+            write(bytes, header + kept, Width::new(added as u32), 0);
+        }
+        if added < removed {
+            bytes.copy_within(keys..at, new_keys);
             array.shift(router, at + removed, new_at + added);
         }
         if let Some(new) = new {
