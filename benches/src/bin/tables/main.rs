@@ -11,6 +11,7 @@ mod reports;
 mod structures;
 mod table;
 
+use succinct_hash::bits::Cpu;
 use succinct_hash_benches::options::{self, Options};
 use succinct_hash_benches::{fresh, markdown};
 
@@ -42,7 +43,7 @@ fn main() {
         options::fail("--n takes 1e3 to 2e9");
     }
 
-    println!("{}", markdown::machine());
+    println!("{}, {} backend", markdown::machine(), Cpu::detect().name());
     let named = only.len() < ids.len();
     for n in sizes {
         for shape in SHAPES {

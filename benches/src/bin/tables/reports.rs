@@ -1,5 +1,6 @@
 //! Runs the jobs, and prints their readings side by side.
 
+use succinct_hash::bits::Cpu;
 use succinct_hash_benches::bound;
 use succinct_hash_benches::fresh::{self, Readings};
 use succinct_hash_benches::markdown::{Table, count, figure};
@@ -17,10 +18,6 @@ const TIMES: [(&str, &str); 6] = [
     ("batched hit", "hit"),
     ("remove", "remove"),
 ];
-
-/// The backends that can be forced, beside the one that the tables pick.
-const BACKENDS: &[&str] =
-    if cfg!(target_arch = "x86_64") { &["avx2", "portable"] } else { &["portable"] };
 
 /// The structures of one shape that are to be compared at one size.
 pub struct Field {
@@ -130,13 +127,17 @@ impl Field {
         print!("\nWaste by held (and resident) memory, with no `shrink_to_fit`.\n\n{table}");
     }
 
-    /// Times the structures up to `last`, and our default on each backend if `backends` is set.
+    /// Times the structures up to `last`, and our default on each other backend if `backends` is set.
     pub fn time(&self, last: Role, backends: bool) -> Results {
         let mut results = Results(self.up_to(last).map(|s| (s, Readings::default())).collect());
         let ours =
             self.defaults().filter(|s| backends && matches!(s.role, Role::Default | Role::Tuned));
         let mut forced: Vec<_> = ours
-            .flat_map(|s| BACKENDS.iter().map(move |&backend| (s, backend, Readings::default())))
+            .flat_map(|s| {
+                Cpu::available()
+                    .filter(|&cpu| cpu != Cpu::detect())
+                    .map(move |cpu| (s, cpu.name(), Readings::default()))
+            })
             .collect();
         for _ in 0..self.rounds {
             for (structure, readings) in &mut results.0 {
