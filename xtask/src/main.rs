@@ -1,6 +1,7 @@
 //! The repository's own commands. Each is a file here and a line in [`COMMANDS`].
 
 mod bench;
+mod sanitize;
 
 use std::env;
 use std::path::Path;
@@ -11,7 +12,8 @@ type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
 /// A command's name, its line of help, and the function that takes its arguments.
 type Subcommand = (&'static str, &'static str, fn(&[String]) -> Result);
 
-const COMMANDS: &[Subcommand] = &[("bench", bench::ABOUT, bench::run)];
+const COMMANDS: &[Subcommand] =
+    &[("bench", bench::ABOUT, bench::run), ("sanitize", sanitize::ABOUT, sanitize::run)];
 
 fn main() -> ExitCode {
     let args: Vec<String> = env::args().skip(1).collect();

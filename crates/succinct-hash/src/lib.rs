@@ -9,13 +9,13 @@ extern crate std;
 #[allow(dead_code)]
 mod directory;
 mod error;
-#[allow(dead_code)]
 mod hash;
 #[allow(dead_code)]
 mod routed;
 mod static_tables;
 
 pub use error::Error;
+pub use hash::{map as hash_map, map::HashMap, set as hash_set, set::HashSet};
 pub use static_tables::{StaticMap, StaticSet};
 pub use succinct_hash_bits as bits;
 pub use succinct_hash_classic as classic;

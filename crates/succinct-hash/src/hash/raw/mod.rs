@@ -19,7 +19,6 @@ use crate::directory::FacilityId;
 use crate::routed::{self, RoutedTable};
 use entries::Entries;
 use ties::{GROUP_SIZES, Group, Trie};
-#[allow(unused_imports)]
 pub(crate) use {
     extract::Extractor,
     iter::{IntoIter, Iter, IterMut},

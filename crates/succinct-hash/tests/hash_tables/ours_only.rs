@@ -1,0 +1,119 @@
+//! What our tables promise beyond std's.
+
+use std::hash::{BuildHasherDefault, Hasher};
+
+use succinct_hash::{HashMap, HashSet};
+
+use crate::probes::{Call, GOOD, Masked, Tracked, count};
+
+type Map = HashMap<u64, u64, Masked>;
+
+fn filled(keys: impl Iterator<Item = u64>) -> Map {
+    let mut map = Map::with_hasher(GOOD);
+    keys.for_each(|key| _ = map.insert(key, key));
+    map
+}
+
+fn overhead<S>(map: &HashMap<u64, u64, S>) -> f64 {
+    map.allocated_bytes() as f64 / map.len() as f64 - 16.0
+}
+
+#[test]
+fn a_hit_compares_one_key() {
+    let mut set = HashSet::with_hasher(GOOD);
+    for len in (20_000..=200_000).step_by(20_000) {
+        (len - 20_000..len).for_each(|number| _ = set.insert(Tracked::new(number)));
+        let compared = count(Call::Eq, || assert!(set.iter().all(|item| set.contains(item))));
+        assert!(compared as f64 <= 1.05 * f64::from(len), "{compared} for {len} hits");
+    }
+}
+
+#[test]
+fn removal_gives_memory_back() {
+    let mut map = filled(0..200_000);
+    (0..150_000).for_each(|key| _ = map.remove(&key));
+    assert!(overhead(&map) < 5.0, "{}", overhead(&map));
+    map.retain(|key, _| key % 10 == 0);
+    assert!(overhead(&map) < 10.0, "{}", overhead(&map));
+    (0..200_000).for_each(|key| _ = map.remove(&key));
+    map.shrink_to_fit();
+    assert_eq!((map.allocated_bytes(), HashSet::<u8>::new().allocated_bytes()), (0, 0));
+}
+
+#[test]
+fn collecting_leaves_no_reservation() {
+    let mut map: HashMap<u64, u64> = (0..100_000).map(|key| (key % 10, key)).collect();
+    assert!(map.allocated_bytes() < 2_000, "{}", map.allocated_bytes());
+    map.reserve(50);
+    map.extend((0..100_000).map(|key| (key % 10, key)));
+    assert_eq!(map.capacity(), 60);
+}
+
+#[test]
+fn a_reservation_survives_removal() {
+    let mut map = Map::with_capacity_and_hasher(1_000_000, GOOD);
+    let reserved = map.allocated_bytes();
+    map.insert(1, 1);
+    map.remove(&1);
+    assert!(reserved >= 16_000_000 && map.allocated_bytes() >= reserved);
+    assert_eq!(map.capacity(), 1_000_000);
+}
+
+#[test]
+fn churn_does_not_age_a_map() {
+    let mut map = filled(0..30_000);
+    let fresh = overhead(&map);
+    for key in 0..600_000 {
+        assert_eq!((map.remove(&key), map.insert(key + 30_000, key + 30_000)), (Some(key), None));
+    }
+    assert!(overhead(&map) < fresh + 1.0, "{} after {fresh}", overhead(&map));
+}
+
+#[test]
+fn copying_in_iteration_order_takes_no_more_work_or_memory() {
+    let mut source = HashSet::with_hasher(GOOD);
+    source.extend((0..200_000).map(Tracked::new));
+    let cost = |numbers: &mut dyn Iterator<Item = u32>| {
+        let (mut copy, mut peak) = (HashSet::with_hasher(GOOD), 0);
+        let hashed = count(Call::Hash, || {
+            for number in numbers {
+                copy.insert(Tracked::new(number));
+                peak = peak.max(copy.allocated_bytes());
+            }
+        });
+        [hashed, peak]
+    };
+    let (ordered, shuffled) =
+        (cost(&mut source.iter().map(|item| item.number)), cost(&mut (0..200_000)));
+    assert!((0..2).all(|at| ordered[at] < 2 * shuffled[at]), "{ordered:?} against {shuffled:?}");
+}
+
+#[test]
+fn patterned_keys_under_the_identity_hasher_take_the_usual_space() {
+    #[derive(Default)]
+    struct Identity(u64);
+    impl Hasher for Identity {
+        fn write(&mut self, bytes: &[u8]) {
+            self.0 = u64::from_ne_bytes(bytes.try_into().unwrap());
+        }
+        fn finish(&self) -> u64 {
+            self.0
+        }
+    }
+    let usual = overhead(&filled(0..50_000));
+    for stride in [1, 100, 1 << 32, 1 << 47, u64::MAX] {
+        let mut map = HashMap::with_hasher(BuildHasherDefault::<Identity>::new());
+        (0..50_000_u64).for_each(|key| _ = map.insert(key.wrapping_mul(stride), key));
+        assert!(overhead(&map) < usual + 1.0, "{} at stride {stride}", overhead(&map));
+    }
+}
+
+#[test]
+fn a_constant_hasher_costs_only_time() {
+    let mut map = Map::with_hasher(Masked(0));
+    (0..10_000).for_each(|key| assert_eq!(map.insert(key, key), None));
+    assert!(overhead(&map) < 32.0, "{}", overhead(&map));
+    for key in (0..10_000).step_by(7) {
+        assert_eq!((map.remove(&key), map.get(&key)), (Some(key), None));
+    }
+}

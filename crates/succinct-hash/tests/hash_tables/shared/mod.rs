@@ -1,0 +1,7 @@
+mod map;
+mod model;
+mod panics;
+mod set;
+mod types;
+
+use super::{HashMap, HashSet, hash_map, hash_set};

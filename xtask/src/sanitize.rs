@@ -1,0 +1,47 @@
+//! `cargo xtask sanitize [ARGS]` runs tests under AddressSanitizer, which needs a nightly toolchain.
+
+use std::process::Command;
+
+use crate::{Result, execute, root};
+
+pub const ABOUT: &str =
+    "[ARGS]: `cargo test ARGS` under AddressSanitizer (default: HashMap's tests)";
+
+/// The tests that reach the `unsafe` code under `HashMap`, with panics and leaks.
+const DEFAULT: [&[&str]; 2] = [
+    &["--package", "succinct-hash", "--test", "hash_tables", "--", "on_ours"],
+    &["--package", "succinct-hash", "--lib", "--", "hash::"],
+];
+
+pub fn run(args: &[String]) -> Result {
+    let host = nightly_host()?;
+    let given: Vec<&str> = args.iter().map(String::as_str).collect();
+    let runs = if given.is_empty() { &DEFAULT[..] } else { &[&given[..]] };
+    for args in runs {
+        // Naming the target keeps the sanitizer out of build scripts and procedural macros.
+        execute(
+            nightly("cargo")
+                .args(["test", "--target", &host, "--target-dir", "target/sanitize"])
+                .args(*args)
+                .env("RUSTFLAGS", "-Zsanitizer=address")
+                .env("RUSTDOCFLAGS", "-Zsanitizer=address")
+                // Some tests leak on purpose, and some ask for more memory than there is.
+                .env("ASAN_OPTIONS", "detect_leaks=0:allocator_may_return_null=1"),
+        )?;
+    }
+    Ok(())
+}
+
+fn nightly(program: &str) -> Command {
+    let mut command = Command::new("rustup");
+    command.args(["run", "nightly", program]).current_dir(root());
+    command
+}
+
+fn nightly_host() -> Result<String> {
+    let output = nightly("rustc").args(["--print", "host-tuple"]).output();
+    let output = output.ok().filter(|output| output.status.success());
+    let output =
+        output.ok_or("this needs a nightly toolchain: rustup toolchain install nightly")?;
+    Ok(String::from_utf8(output.stdout)?.trim().to_owned())
+}
