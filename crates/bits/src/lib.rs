@@ -26,5 +26,5 @@ pub use mini_array_buf::{MiniArrayBuf, MiniArrayIter, ValueTooLong};
 pub use packed_array::PackedArray;
 pub use search::{count_ones, count_zeros_from, select_one};
 pub use shift::move_bits;
-pub use string::{Appender, PADDING, WINDOW, fill, padded_bytes, read, window, write};
+pub use string::{Appender, PADDING, WINDOW, chunk, fill, padded_bytes, read, window, write};
 pub use width::Width;

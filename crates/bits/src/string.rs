@@ -18,9 +18,9 @@ pub const fn padded_bytes(bits: usize) -> usize {
     bits.div_ceil(8) + PADDING
 }
 
-/// The `N` bytes from byte `at`.
+/// The `N` bytes from byte `at`; panics beyond the end. One comparison.
 #[inline(always)]
-pub(crate) fn chunk<const N: usize>(bytes: &[u8], at: usize) -> &[u8; N] {
+pub fn chunk<const N: usize>(bytes: &[u8], at: usize) -> &[u8; N] {
     match bytes.get(at..at + N).and_then(|chunk| chunk.try_into().ok()) {
         Some(chunk) => chunk,
         None => out_of_bounds(),

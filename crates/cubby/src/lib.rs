@@ -6,4 +6,5 @@ extern crate alloc;
 #[cfg(any(feature = "std", test))]
 extern crate std;
 
+pub mod packed;
 pub mod routed;

@@ -8,3 +8,8 @@ extern crate std;
 mod trie;
 
 pub use trie::{TrieRouter, Values};
+mod displaced;
+mod unary;
+
+pub use displaced::{Cell, DisplacedRouter, Home, Location, Route};
+pub use unary::UnaryRouter;

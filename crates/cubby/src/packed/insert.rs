@@ -1,0 +1,298 @@
+//! Insertion (section 5.1): a facility seen as the bins of a kick tree.
+//!
+//! A native has the depth of the leaves. A guest has the depth of the smallest bin above the
+//! leaves that holds both its home and its seat, so no depth is stored.
+
+use super::layout::{Leaf, Lodging};
+use super::policy::Code;
+use super::{Facility, Policy};
+use core::{fmt, ops::Range};
+use succinct_hash_bits::{Backend, outline};
+use succinct_hash_kick_tree::{Bins, Depth, Room, place};
+use succinct_hash_router::{Cell, Route};
+
+/// log2 of the children of each bin below the root.
+const FANOUT_BITS: u32 = 3;
+
+/// The facility has no free slot or no free route. Nothing has changed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct NeedsRebuild;
+
+impl fmt::Display for NeedsRebuild {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("the facility must be rebuilt before it takes another key")
+    }
+}
+
+impl core::error::Error for NeedsRebuild {}
+
+/// A key and its value, outside any slot.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Ball {
+    pub(super) key: u64,
+    pub(super) value: u64,
+}
+
+impl Facility {
+    /// Adds a key that the facility does not hold. Kicks at most k keys, and shifts at most one
+    /// leaf. Returns the number of keys that moved, this one included.
+    ///
+    /// # Errors
+    /// If there is no room. After a [rebuild](Self::rebuild) to grow, there is.
+    #[inline(always)]
+    pub fn insert_absent(
+        &mut self,
+        backend: impl Backend,
+        policy: &Policy,
+        key: u64,
+        value: u64,
+    ) -> Result<u32, NeedsRebuild> {
+        let ball = Ball { key: self.local(key), value };
+        let moves = match self.code() {
+            Code::Vacant => return Err(NeedsRebuild),
+            Code::Bitmap => {
+                self.block[ball.key as usize / 8] |= 1 << (ball.key % 8);
+                1
+            }
+            Code::Homes | Code::Gaps => {
+                let mut tree = Tree { facility: self, backend, leaf_depth: policy.kick_depth };
+                // The same call twice: where all leaves are saturated it folds to a few lines.
+                if tree.facility.has_only_natives() {
+                    place(&mut tree, ball).map_err(|_| NeedsRebuild)?.moves
+                } else {
+                    outline!(backend, place(&mut tree, ball)).map_err(|_| NeedsRebuild)?.moves
+                }
+            }
+        };
+        self.len += 1;
+        Ok(moves)
+    }
+
+    /// Whether every slot of the main cubby holds a native.
+    #[inline(always)]
+    fn has_only_natives(&self) -> bool {
+        self.holes() == 0 && self.guests() == 0
+    }
+
+    /// Shifts `ball` into its leaf, whose slot after the last native must be free.
+    #[inline(always)]
+    pub(super) fn put_native(&mut self, backend: impl Backend, ball: Ball) {
+        let (Ok(slot) | Err(slot)) = self.find_native(backend, ball.key);
+        let (layout, bytes) = (&self.layout, &mut *self.block);
+        let (home, remainder) = layout.quotient(ball.key);
+        let leaf = layout.leaf(bytes, layout.leaf_of(home));
+        let natives = layout.natives(backend, bytes, &leaf);
+        let (router, index) = (layout.unary_router(leaf.header.start), slot.0 - leaf.slots.start);
+        router.insert(backend, bytes, layout.home_in_leaf(home), index, natives);
+        layout.move_slots(backend, bytes, slot.0..leaf.slots.start + natives, slot.0 + 1);
+        layout.set_remainder(bytes, slot, remainder);
+        layout.set_value(bytes, slot, ball.value);
+        self.record_free_seat(&leaf, natives + 1);
+    }
+
+    /// Writes `ball` to a slot away from its leaf's natives, and gives it a route.
+    #[inline(always)]
+    pub(super) fn put_displaced(&mut self, backend: impl Backend, ball: Ball, lodging: Lodging) {
+        let (Ok((cell, _)) | Err(cell)) = self.find_route(backend, ball.key);
+        let (layout, bytes) = (&self.layout, &mut *self.block);
+        let (home, remainder) = layout.quotient(ball.key);
+        let slot = layout.slot_of(bytes, lodging);
+        layout.set_remainder(bytes, slot, remainder);
+        layout.set_value(bytes, slot, ball.value);
+        layout.router.insert(bytes, cell, Route { home, location: layout.location(lodging) });
+        self.displaced += 1;
+        match lodging {
+            Lodging::Tail(index) => self.tail_len = self.tail_len.max(index as u32 + 1),
+            Lodging::Guest { leaf, seat } if seat == layout.guests(bytes, leaf) => {
+                self.set_guests(backend, leaf, seat + 1);
+            }
+            Lodging::Guest { .. } => {}
+        }
+    }
+
+    /// Lifts out a displaced key. Its slot is freed only if it is the last in use of the tail or
+    /// of a leaf's seats; otherwise the caller must fill it.
+    #[inline(always)]
+    pub(super) fn take_displaced(
+        &mut self,
+        backend: impl Backend,
+        cell: Cell,
+        route: Route,
+    ) -> Ball {
+        let ball = self.ball_at(route);
+        self.layout.router.remove(&mut self.block, cell);
+        self.displaced -= 1;
+        match self.layout.lodging(route.location) {
+            Lodging::Tail(index) if index as u32 + 1 == self.tail_len => self.tail_len -= 1,
+            Lodging::Guest { leaf, seat } if seat + 1 == self.layout.guests(&self.block, leaf) => {
+                self.set_guests(backend, leaf, seat);
+            }
+            _ => {}
+        }
+        ball
+    }
+
+    #[inline(always)]
+    pub(super) fn ball_at(&self, route: Route) -> Ball {
+        let (layout, bytes) = (&self.layout, &*self.block);
+        let slot = layout.slot_at(bytes, route.location);
+        let key = layout.key(route.home, layout.remainder_at(bytes, slot));
+        Ball { key, value: layout.value_at(bytes, slot) }
+    }
+
+    #[inline(always)]
+    pub(super) fn route_to(&self, lodging: Lodging) -> (Cell, Route) {
+        let found = self.layout.router.leading_to(&self.block, self.layout.location(lodging));
+        found.expect("every displaced key has a route")
+    }
+
+    #[inline(always)]
+    fn set_guests(&mut self, backend: impl Backend, leaf: usize, guests: usize) {
+        self.layout.set_guests(&mut self.block, leaf, guests);
+        let leaf = self.layout.leaf(&self.block, leaf);
+        self.record_free_seat(&leaf, self.layout.natives(backend, &self.block, &leaf));
+    }
+
+    /// Tells the free-slot tree whether `leaf` can seat another guest.
+    #[inline(always)]
+    pub(super) fn record_free_seat(&mut self, leaf: &Leaf, natives: usize) {
+        let (layout, bytes) = (&self.layout, &mut *self.block);
+        if layout.seats == 0 {
+            return;
+        }
+        let guests = layout.guests(bytes, leaf.index);
+        if natives + guests < leaf.slots.len() && guests < layout.seats.into() {
+            layout.free_seats_mut(bytes).mark_free(leaf.index);
+        } else {
+            layout.free_seats_mut(bytes).mark_taken(leaf.index);
+        }
+    }
+
+    /// The first free seat in `leaves`.
+    #[inline(always)]
+    pub(super) fn free_seat(&self, leaves: Range<usize>) -> Option<Lodging> {
+        if self.layout.seats == 0 {
+            return None;
+        }
+        let leaf = self.layout.free_seats(&self.block).first_free(leaves)?;
+        Some(Lodging::Guest { leaf, seat: self.layout.guests(&self.block, leaf) })
+    }
+}
+
+/// A facility as [`place`] sees it.
+struct Tree<'a, B> {
+    facility: &'a mut Facility,
+    backend: B,
+    leaf_depth: Depth,
+}
+
+impl<B: Backend> Tree<'_, B> {
+    /// The leaves of the bin at `depth`, below the root, that holds `leaf`.
+    #[inline(always)]
+    fn bin(&self, leaf: usize, depth: Depth) -> Range<usize> {
+        let size = 1 << (FANOUT_BITS * u32::from(self.leaf_depth.0 - depth.0));
+        let first = leaf & !(size - 1);
+        first..first + size
+    }
+
+    #[inline(always)]
+    fn guest_depth(&self, route: Route, host: usize) -> Depth {
+        let leaf = self.facility.layout.leaf_of(route.home);
+        let mut depths = (1..self.leaf_depth.0).rev().map(Depth);
+        depths.find(|&depth| self.bin(leaf, depth).contains(&host)).unwrap_or(Depth::ROOT)
+    }
+
+    /// The tail is used only when the main cubby is full.
+    #[inline(always)]
+    fn room_in_root(&self) -> Room<Lodging> {
+        let (facility, layout) = (&*self.facility, &self.facility.layout);
+        if facility.displaced == layout.tail_slots || !layout.router.has_room(&facility.block) {
+            return Room::Saturated;
+        }
+        if facility.holes() == 0 {
+            return Room::Free(Lodging::Tail(facility.tail_len as usize));
+        }
+        facility.free_seat(0..layout.leaves as usize).map_or(Room::Saturated, Room::Free)
+    }
+
+    #[inline(always)]
+    fn room_in_bin(&self, leaves: Range<usize>, depth: Depth) -> Room<Lodging> {
+        let (layout, bytes) = (&self.facility.layout, &*self.facility.block);
+        if let Some(seat) = self.facility.free_seat(leaves.clone()) {
+            return Room::Free(seat);
+        }
+        let [first, end] = [leaves.start, leaves.end]
+            .map(|leaf| layout.location(Lodging::Guest { leaf, seat: 0 }));
+        for (_, route) in layout.router.routes_from(bytes, Cell::default()) {
+            if (first..end).contains(&route.location)
+                && !leaves.contains(&layout.leaf_of(route.home))
+                && let seat @ Lodging::Guest { leaf, .. } = layout.lodging(route.location)
+            {
+                let shallower = self.guest_depth(route, leaf);
+                debug_assert!(shallower < depth);
+                return Room::Kick(seat, shallower);
+            }
+        }
+        Room::Saturated
+    }
+
+    /// The slot after the last native is free, or the innermost guest's, or in the next leaf.
+    #[inline(always)]
+    fn room_in_leaf(&self, index: usize) -> Room<Lodging> {
+        let (layout, bytes) = (&self.facility.layout, &*self.facility.block);
+        let leaf = layout.leaf(bytes, index);
+        let spare = leaf.slots.len() - layout.natives(self.backend, bytes, &leaf);
+        let Some(seat) = spare.checked_sub(1) else {
+            return Room::Saturated;
+        };
+        let next = Lodging::Guest { leaf: index, seat };
+        if spare > layout.guests(bytes, index) {
+            Room::Free(next)
+        } else if self.leaf_depth == Depth(1) {
+            Room::Kick(next, Depth::ROOT)
+        } else {
+            Room::Kick(next, self.guest_depth(self.facility.route_to(next).1, index))
+        }
+    }
+}
+
+impl<B: Backend> Bins for Tree<'_, B> {
+    type Ball = Ball;
+    type Slot = Lodging;
+
+    /// Rebuilds keep bins from staying saturated, so the cap is not random. A code word has no
+    /// room for another native.
+    #[inline(always)]
+    fn depth_cap(&self, _: &Ball) -> Depth {
+        let coded = self.facility.code() == Code::Gaps;
+        Depth(self.leaf_depth.0.saturating_sub(coded.into()))
+    }
+
+    #[inline(always)]
+    fn room(&self, ball: &Ball, depth: Depth) -> Room<Lodging> {
+        let layout = &self.facility.layout;
+        let leaf = layout.leaf_of(layout.quotient(ball.key).0);
+        match depth {
+            Depth::ROOT => self.room_in_root(),
+            _ if self.facility.has_only_natives() => Room::Saturated,
+            _ if depth == self.leaf_depth => self.room_in_leaf(leaf),
+            _ => self.room_in_bin(self.bin(leaf, depth), depth),
+        }
+    }
+
+    #[inline(always)]
+    fn take(&mut self, lodging: Lodging) -> Ball {
+        let (cell, route) = self.facility.route_to(lodging);
+        self.facility.take_displaced(self.backend, cell, route)
+    }
+
+    #[inline(always)]
+    fn put(&mut self, ball: Ball, depth: Depth, lodging: Lodging) {
+        if depth == self.leaf_depth && depth > Depth::ROOT {
+            self.facility.put_native(self.backend, ball);
+        } else {
+            self.facility.put_displaced(self.backend, ball, lodging);
+        }
+    }
+}

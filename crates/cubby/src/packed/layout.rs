@@ -1,0 +1,325 @@
+//! Where each part of a facility lies in its block.
+//!
+//! ```text
+//! [ main slots | tail slots | headers | slot index | header index | guest counts | free-slot tree | routes ]
+//! ```
+//!
+//! The slots come first, so that a rebuild moves them within the block.
+
+use super::KeyRange;
+use super::policy::{Code, Geometry};
+use core::ops::Range;
+use succinct_hash_bits::{
+    AllocError, Backend, MiniArray, PackedArray, Width, move_bits, padded_bytes, read, write,
+};
+use succinct_hash_kick_tree::FreeSlotTree;
+use succinct_hash_router::{DisplacedRouter, Home, Location, UnaryRouter};
+
+/// A lookup may read this far beyond the last slot.
+const SLOT_OVERREAD: u64 = 64;
+
+/// The most guests in one leaf.
+const MOST_SEATS: usize = 64;
+
+/// Where a key is, until its facility next changes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Slot(pub(super) usize);
+
+/// A leaf of the main cubby.
+#[derive(Clone, Debug)]
+pub(super) struct Leaf {
+    pub(super) index: usize,
+    /// Natives first, guests last, holes between.
+    pub(super) slots: Range<usize>,
+    pub(super) header: Range<usize>,
+}
+
+/// Where a displaced key is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Lodging {
+    Tail(usize),
+    /// Seats count from a leaf's last slot backwards.
+    Guest {
+        leaf: usize,
+        seat: usize,
+    },
+}
+
+/// The sizes from which a layout follows.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Sizes {
+    pub(super) main_slots: usize,
+    pub(super) tail_slots: usize,
+    pub(super) header_bits: usize,
+    /// Without removals there are no holes and so no guests, and their records are left out.
+    pub(super) seats_guests: bool,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(C)]
+pub(super) struct Layout {
+    pub(super) geometry: Geometry,
+    pub(super) value: Width,
+    slot_bits: u8,
+    /// The guests that a leaf may have.
+    pub(super) seats: u8,
+    /// Under [`Code::Homes`] a header has a bit for each slot, so its index is `slot_index`.
+    pub(super) headers: MiniArray,
+    pub(super) router: DisplacedRouter,
+    pub(super) slot_index: PackedArray,
+    pub(super) leaves: u32,
+    pub(super) main_slots: u32,
+    pub(super) tail_slots: u32,
+    guests_byte: u32,
+}
+
+impl Layout {
+    /// The layout of a facility with no slots.
+    pub(super) fn without_slots(geometry: Geometry, value: Width) -> Self {
+        Self { geometry, value, ..Self::default() }
+    }
+
+    pub(super) fn bitmap_bytes(range: KeyRange) -> usize {
+        padded_bytes(range.last() as usize + 1)
+    }
+
+    /// The longest tail whose slots a route can name, with as many locations left for guests.
+    pub(super) fn most_tail_slots(range: KeyRange, geometry: Geometry) -> usize {
+        (DisplacedRouter::locations(range.last_home(geometry.remainder)) / 2).min(1 << 15)
+    }
+
+    /// The layout and its bytes.
+    pub(super) fn new(
+        range: KeyRange,
+        geometry: Geometry,
+        value: Width,
+        sizes: Sizes,
+    ) -> Result<(Self, usize), AllocError> {
+        let Sizes { main_slots, tail_slots, header_bits, seats_guests } = sizes;
+        let last_home = range.last_home(geometry.remainder);
+        let leaves = range.leaves(geometry);
+        let slot_bits = geometry.remainder.get() + value.get();
+        let slot_width = Width::of(main_slots as u64);
+        let header_width = match geometry.code {
+            Code::Gaps => Width::of(header_bits as u64),
+            _ => Width::ZERO,
+        };
+        let nameable = (DisplacedRouter::locations(last_home) - tail_slots) / leaves;
+        let seats = if seats_guests { nameable.min(MOST_SEATS) } else { 0 };
+        let guest_bytes = if seats > 0 { leaves + FreeSlotTree::bytes_for(leaves) } else { 0 };
+
+        let index_bytes = |width: Width| ((leaves + 1) * width.bits()).div_ceil(8) as u64;
+        let headers = ((main_slots as u64 + tail_slots as u64) * u64::from(slot_bits)).div_ceil(8);
+        let slot_index = headers + header_bits.div_ceil(8) as u64;
+        let header_index = slot_index + index_bytes(slot_width);
+        let guests = header_index + index_bytes(header_width);
+        let router = guests + guest_bytes as u64;
+        let end =
+            (router + DisplacedRouter::bytes_for(tail_slots) as u64).max(headers + SLOT_OVERREAD);
+        let bytes = usize::try_from(end).unwrap_or(usize::MAX);
+        let addressable = end <= u64::from(u32::MAX) && bytes <= usize::MAX / 8;
+        if !addressable || slot_width.max(header_width) > MiniArray::MAX_INDEX_WIDTH {
+            return Err(AllocError::new(bytes));
+        }
+
+        let slot_index = PackedArray::new(slot_index as u32, slot_width);
+        let (index, floor) = match geometry.code {
+            Code::Gaps => (PackedArray::new(header_index as u32, header_width), 0),
+            _ => (slot_index, geometry.leaf_homes() as u32),
+        };
+        let layout = Self {
+            geometry,
+            value,
+            slot_bits: slot_bits as u8,
+            seats: seats as u8,
+            headers: MiniArray::new(index, headers as u32, floor),
+            router: DisplacedRouter::new(router as u32, tail_slots, last_home),
+            slot_index,
+            leaves: leaves as u32,
+            main_slots: main_slots as u32,
+            tail_slots: tail_slots as u32,
+            guests_byte: guests as u32,
+        };
+        Ok((layout, bytes))
+    }
+
+    #[inline(always)]
+    pub(super) fn slot_bits(&self) -> usize {
+        self.slot_bits.into()
+    }
+
+    /// A key of the range as its home and its remainder.
+    #[inline(always)]
+    pub(super) fn quotient(&self, key: u64) -> (Home, u64) {
+        let bits = self.geometry.remainder.get();
+        (Home(key.wrapping_shr(bits) as u32), key & (1u64.wrapping_shl(bits) - 1))
+    }
+
+    #[inline(always)]
+    pub(super) fn key(&self, home: Home, remainder: u64) -> u64 {
+        u64::from(home.0).wrapping_shl(self.geometry.remainder.get()) | remainder
+    }
+
+    #[inline(always)]
+    pub(super) fn leaf_of(&self, home: Home) -> usize {
+        home.0.wrapping_shr(self.geometry.leaf_width.get()) as usize
+    }
+
+    #[inline(always)]
+    pub(super) fn home_in_leaf(&self, home: Home) -> usize {
+        home.0 as usize & (self.geometry.leaf_homes() - 1)
+    }
+
+    #[inline(always)]
+    pub(super) fn first_home(&self, leaf: usize) -> Home {
+        Home((leaf * self.geometry.leaf_homes()) as u32)
+    }
+
+    #[inline(always)]
+    pub(super) fn leaf(&self, bytes: &[u8], index: usize) -> Leaf {
+        let (first, end) = self.slot_index.get_pair(bytes, index);
+        Leaf {
+            index,
+            slots: first as usize..end as usize,
+            header: self.headers.entry(bytes, index),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn unary_router(&self, first_bit: usize) -> UnaryRouter {
+        UnaryRouter::new(first_bit, self.geometry.leaf_homes())
+    }
+
+    #[inline(always)]
+    pub(super) fn natives(&self, backend: impl Backend, bytes: &[u8], leaf: &Leaf) -> usize {
+        match self.geometry.code {
+            Code::Homes => self.unary_router(leaf.header.start).keys(backend, bytes),
+            _ => succinct_hash_bits::count_ones(bytes, leaf.header.clone()),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn remainder_at(&self, bytes: &[u8], slot: Slot) -> u64 {
+        read(bytes, slot.0 * self.slot_bits(), self.geometry.remainder)
+    }
+
+    #[inline(always)]
+    pub(super) fn value_at(&self, bytes: &[u8], slot: Slot) -> u64 {
+        if self.value == Width::ZERO {
+            return 0;
+        }
+        read(bytes, slot.0 * self.slot_bits() + self.geometry.remainder.bits(), self.value)
+    }
+
+    #[inline(always)]
+    pub(super) fn set_remainder(&self, bytes: &mut [u8], slot: Slot, remainder: u64) {
+        write(bytes, slot.0 * self.slot_bits(), self.geometry.remainder, remainder);
+    }
+
+    #[inline(always)]
+    pub(super) fn set_value(&self, bytes: &mut [u8], slot: Slot, value: u64) {
+        if self.value > Width::ZERO {
+            let at = slot.0 * self.slot_bits() + self.geometry.remainder.bits();
+            write(bytes, at, self.value, value);
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn move_slots(
+        &self,
+        backend: impl Backend,
+        bytes: &mut [u8],
+        slots: Range<usize>,
+        to: usize,
+    ) {
+        let bits = self.slot_bits();
+        move_bits(backend, bytes, slots.start * bits..slots.end * bits, to * bits);
+    }
+
+    /// The first of these sorted slots whose remainder is not below `remainder`, or their end.
+    #[inline(always)]
+    pub(super) fn lower_bound(
+        &self,
+        bytes: &[u8],
+        mut slots: Range<usize>,
+        remainder: u64,
+    ) -> Slot {
+        while !slots.is_empty() {
+            let middle = slots.start + slots.len() / 2;
+            let below = self.remainder_at(bytes, Slot(middle)) < remainder;
+            slots =
+                core::hint::select_unpredictable(below, middle + 1..slots.end, slots.start..middle);
+        }
+        Slot(slots.start)
+    }
+
+    #[inline(always)]
+    pub(super) fn location(&self, lodging: Lodging) -> Location {
+        Location(match lodging {
+            Lodging::Tail(index) => index as u32,
+            Lodging::Guest { leaf, seat } => {
+                self.tail_slots + (leaf * usize::from(self.seats) + seat) as u32
+            }
+        })
+    }
+
+    #[inline(always)]
+    pub(super) fn lodging(&self, location: Location) -> Lodging {
+        let seats = u32::from(self.seats);
+        match location.0.checked_sub(self.tail_slots) {
+            None => Lodging::Tail(location.0 as usize),
+            Some(code) => {
+                Lodging::Guest { leaf: (code / seats) as usize, seat: (code % seats) as usize }
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn slot_of(&self, bytes: &[u8], lodging: Lodging) -> Slot {
+        Slot(match lodging {
+            Lodging::Tail(index) => self.main_slots as usize + index,
+            Lodging::Guest { leaf, seat } => {
+                self.slot_index.get(bytes, leaf + 1) as usize - 1 - seat
+            }
+        })
+    }
+
+    #[inline(always)]
+    pub(super) fn slot_at(&self, bytes: &[u8], location: Location) -> Slot {
+        self.slot_of(bytes, self.lodging(location))
+    }
+
+    /// The guest counts, a byte for each leaf, and the free-slot tree.
+    #[inline(always)]
+    pub(super) fn guest_records(&self) -> Range<usize> {
+        let (first, leaves) = (self.guests_byte as usize, self.leaves as usize);
+        first..first + if self.seats > 0 { leaves + FreeSlotTree::bytes_for(leaves) } else { 0 }
+    }
+
+    #[inline(always)]
+    pub(super) fn guests(&self, bytes: &[u8], leaf: usize) -> usize {
+        if self.seats > 0 { bytes[self.guests_byte as usize + leaf].into() } else { 0 }
+    }
+
+    #[inline(always)]
+    pub(super) fn set_guests(&self, bytes: &mut [u8], leaf: usize, guests: usize) {
+        bytes[self.guests_byte as usize + leaf] = guests as u8;
+    }
+
+    /// The leaves that have a hole and a seat for a guest. There must be seats.
+    #[inline(always)]
+    pub(super) fn free_seats<'a>(&self, bytes: &'a [u8]) -> FreeSlotTree<&'a [u8]> {
+        FreeSlotTree::over(
+            &bytes[(self.guests_byte + self.leaves) as usize..],
+            self.leaves as usize,
+        )
+    }
+
+    #[inline(always)]
+    pub(super) fn free_seats_mut<'a>(&self, bytes: &'a mut [u8]) -> FreeSlotTree<&'a mut [u8]> {
+        FreeSlotTree::over(
+            &mut bytes[(self.guests_byte + self.leaves) as usize..],
+            self.leaves as usize,
+        )
+    }
+}

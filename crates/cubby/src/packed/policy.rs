@@ -1,0 +1,172 @@
+//! The constants of the trade-off, and the geometry that they give a facility.
+
+use super::KeyRange;
+use succinct_hash_bits::Width;
+use succinct_hash_kick_tree::Depth;
+
+/// A point on the curve of space against time. A facility must always be given the same one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Policy {
+    /// The depth of the leaves in the kick tree: the paper's k.
+    pub(super) kick_depth: Depth,
+    /// log2 of the homes in a leaf.
+    leaf_width: Width,
+    /// The bits that rebuilds may move for each insertion.
+    moved_bits: u32,
+    /// The most that the tail may waste on average, in hundredths of a bit a key.
+    tail_waste: u32,
+    /// Remainders narrower than this are gap-coded.
+    gaps_below: Width,
+    /// log2 of the most homes in a facility. A route has 32 bits for a home and a location.
+    home_width: Width,
+    /// A facility of this many bits splits rather than doubles its homes.
+    split_bits: u32,
+}
+
+/// What a rebuild prepares for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Goal {
+    /// Insertions: the facility gets an empty tail.
+    Grow,
+    /// Removals or rest: it gets only what tail is free of cost.
+    Shrink,
+}
+
+/// How a facility codes the high bits of its natives.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) enum Code {
+    /// A unary count for each home; slots hold remainders.
+    Homes,
+    /// Each leaf is one code word of the gaps between its keys (section 6.2).
+    Gaps,
+    /// A bit for each possible key, and no slots.
+    Bitmap,
+    /// No keys and no memory.
+    #[default]
+    Vacant,
+}
+
+/// What decides where a key belongs. It changes only when a facility is written anew.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct Geometry {
+    pub(super) code: Code,
+    pub(super) remainder: Width,
+    /// log2 of the homes in a leaf.
+    pub(super) leaf_width: Width,
+}
+
+impl Geometry {
+    pub(super) const BITMAP: Self =
+        Self { code: Code::Bitmap, remainder: Width::ZERO, leaf_width: Width::ZERO };
+
+    #[inline(always)]
+    pub(super) fn leaf_homes(self) -> usize {
+        1usize.wrapping_shl(self.leaf_width.get())
+    }
+
+    /// More keys in one leaf than chance brings: the keys are not spread over the range.
+    pub(super) fn crowd(self) -> usize {
+        2 * self.leaf_homes() + 32
+    }
+}
+
+impl Policy {
+    /// Short leaves and a long tail.
+    pub const FAST: Self = Self {
+        leaf_width: Width::new(6),
+        moved_bits: 900,
+        tail_waste: 300,
+        home_width: Width::new(17),
+        ..Self::BALANCED
+    };
+
+    /// About two wasted bits a key.
+    pub const BALANCED: Self = Self {
+        kick_depth: Depth(1),
+        leaf_width: Width::new(7),
+        moved_bits: 2600,
+        tail_waste: 110,
+        gaps_below: Width::ZERO,
+        home_width: Width::new(18),
+        split_bits: 1 << 21,
+    };
+
+    /// Long leaves, a short tail, and gap codes for short remainders.
+    pub const SMALLEST: Self = Self {
+        leaf_width: Width::new(8),
+        moved_bits: 5600,
+        tail_waste: 44,
+        gaps_below: Width::new(21),
+        ..Self::BALANCED
+    };
+
+    /// The deepest kick tree.
+    pub const MAX_KICK_DEPTH: Depth = Depth(3);
+
+    /// This policy with leaves at `depth`; panics above [`Self::MAX_KICK_DEPTH`]. O(1).
+    #[must_use]
+    pub const fn with_kick_depth(self, depth: Depth) -> Self {
+        assert!(depth.0 <= Self::MAX_KICK_DEPTH.0, "the kick depth is at most 3");
+        Self { kick_depth: depth, ..self }
+    }
+
+    /// This policy with leaves of 8 homes and facilities of 128, so that a test with a few hundred
+    /// keys meets every kick, split and merge. O(1).
+    #[doc(hidden)]
+    #[must_use]
+    pub const fn miniature(self) -> Self {
+        Self { leaf_width: Width::new(3), home_width: Width::new(7), ..self }
+    }
+
+    /// The geometry for sparse keys with this remainder.
+    pub(super) fn geometry(&self, remainder: Width) -> Geometry {
+        if remainder < self.gaps_below {
+            // Gap-coded leaves have two offsets each, so they are twice as long.
+            let leaf_width = Width::new(self.leaf_width.get() + 1);
+            return Geometry { code: Code::Gaps, remainder, leaf_width };
+        }
+        Geometry { code: Code::Homes, remainder, leaf_width: self.leaf_width }
+    }
+
+    /// The remainder that leaves one leaf.
+    pub(super) fn widest_remainder(&self, range: KeyRange) -> Width {
+        Width::new(Width::of(range.last()).get().saturating_sub(self.leaf_width.get()))
+    }
+
+    /// The remainder below which a facility splits instead.
+    pub(super) fn narrowest_remainder(&self, range: KeyRange, value: Width) -> Width {
+        let mut remainder = self.widest_remainder(range);
+        while let Some(narrower) = remainder.get().checked_sub(1).map(Width::new)
+            && range.homes(narrower) <= 1 << self.home_width.get()
+            && range.homes(remainder) * (remainder.bits() + value.bits() + 2)
+                < self.split_bits as usize
+        {
+            remainder = narrower;
+        }
+        remainder
+    }
+
+    /// The widest remainder that leaves about a home for each key.
+    pub(super) fn remainder_for(&self, range: KeyRange, keys: usize) -> Width {
+        let mut remainder = self.widest_remainder(range);
+        while remainder > Width::ZERO && keys as u64 > range.most_keys(remainder) {
+            remainder = Width::new(remainder.get() - 1);
+        }
+        remainder
+    }
+
+    /// The tail for a main cubby of `keys` keys: as long as it takes to keep rebuilds cheap.
+    pub(super) fn tail_slots(&self, geometry: Geometry, slot_bits: usize, keys: usize) -> usize {
+        const ROUTE_BITS: u64 = 37;
+        let (slot_bits, many) = (slot_bits as u64, keys as u64);
+        // Half of the tail's slots are empty on average, and all of its routes are waste.
+        let affordable = many * u64::from(self.tail_waste) / (100 * (slot_bits / 2 + ROUTE_BITS));
+        let enough = match geometry.code {
+            // A rebuild codes every key again, however short it is.
+            Code::Gaps => affordable * 3 / 4,
+            _ => many * (slot_bits + 2).max(13) / u64::from(self.moved_bits),
+        };
+        (enough.min(affordable) as usize).max((keys / 16).clamp(6, 48))
+    }
+}

@@ -1,0 +1,134 @@
+//! Removal (section 5.2): the hole is filled from the tail, so the main cubby stays full.
+
+use super::insert::Ball;
+use super::layout::{Lodging, Slot};
+use super::policy::Code;
+use super::{Facility, Policy};
+use succinct_hash_bits::{Backend, outline};
+use succinct_hash_kick_tree::Depth;
+use succinct_hash_router::{Cell, Home, Route};
+
+impl Facility {
+    /// Removes `key`, and returns its value. Moves at most three other keys, and shifts at most one
+    /// leaf. Afterwards see whether the facility [is slack](Self::is_slack).
+    #[inline(always)]
+    pub fn remove(&mut self, backend: impl Backend, policy: &Policy, key: u64) -> Option<u64> {
+        let key = self.local(key);
+        self.prefetch_leaf_end(backend, key);
+        let slot = self.find(backend, key)?;
+        let value = self.value(slot);
+        self.churned = true;
+        self.len -= 1;
+        if self.code() == Code::Bitmap {
+            self.block[key as usize / 8] &= !(1 << (key % 8));
+        } else if self.displaced == 0 {
+            self.take_native(backend, key, slot);
+        } else {
+            let pulls_home = self.code() == Code::Homes && policy.kick_depth > Depth::ROOT;
+            outline!(backend, self.remove_and_refill(backend, key, slot, pulls_home));
+        }
+        Some(value)
+    }
+
+    /// Whether a [rebuild](Self::rebuild) to shrink is due: too many slots are empty, or the main
+    /// cubby has a hole that the tail could not fill. O(1).
+    #[inline(always)]
+    pub fn is_slack(&self) -> bool {
+        if self.code() == Code::Bitmap {
+            return !self.suits_bitmap(self.planned_keys());
+        }
+        let holes = self.holes();
+        holes > 0 && self.tail_len > 0
+            || holes + self.layout.tail_slots - self.tail_len > self.most_empty_slots
+    }
+
+    /// The natives after `key` are about to shift, and would otherwise be fetched one line at a time.
+    #[inline(always)]
+    fn prefetch_leaf_end(&self, backend: impl Backend, key: u64) {
+        if self.code() == Code::Homes {
+            let layout = &self.layout;
+            let end =
+                layout.headers.extent(&self.block, layout.leaf_of(layout.quotient(key).0)).end;
+            for line in 0..8 {
+                backend
+                    .prefetch(&self.block, (end * layout.slot_bits() / 8).wrapping_sub(64 * line));
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn remove_and_refill(&mut self, backend: impl Backend, key: u64, slot: Slot, pulls_home: bool) {
+        if let Ok((cell, route)) = self.find_route(backend, key) {
+            self.vacate(backend, cell, route);
+        } else {
+            let leaf = self.take_native(backend, key, slot);
+            let homes = self.layout.first_home(leaf)..=Home(self.layout.first_home(leaf + 1).0 - 1);
+            let homes = *homes.start()
+                ..=*homes.end().min(&self.range.last_home(self.layout.geometry.remainder));
+            if pulls_home
+                && let Some((cell, route)) =
+                    self.layout.router.first_in(backend, &self.block, homes)
+            {
+                let ball = self.vacate(backend, cell, route);
+                self.put_native(backend, ball);
+            }
+        }
+        if self.tail_len > 0
+            && self.holes() > 0
+            && let Some(seat) = self.free_seat(0..self.layout.leaves as usize)
+        {
+            self.relodge(backend, Lodging::Tail(self.tail_len as usize - 1), seat);
+        }
+    }
+
+    /// Closes the gap that a native leaves. Returns its leaf.
+    #[inline(always)]
+    fn take_native(&mut self, backend: impl Backend, key: u64, slot: Slot) -> usize {
+        let layout = &self.layout;
+        let home = layout.quotient(key).0;
+        let leaf = layout.leaf(&self.block, layout.leaf_of(home));
+        let natives = layout.natives(backend, &self.block, &leaf);
+        if self.code() == Code::Homes {
+            let (router, index) =
+                (layout.unary_router(leaf.header.start), slot.0 - leaf.slots.start);
+            router.remove(backend, &mut self.block, layout.home_in_leaf(home), index, natives);
+        } else {
+            let (this, leaf) = (&mut *self, &leaf);
+            outline!(backend, this.join_gaps(backend, key, leaf, natives));
+        }
+        self.layout.move_slots(
+            backend,
+            &mut self.block,
+            slot.0 + 1..leaf.slots.start + natives,
+            slot.0,
+        );
+        self.record_free_seat(&leaf, natives - 1);
+        leaf.index
+    }
+
+    /// Lifts out a displaced key, and keeps the tail, or its host's guests, free of gaps.
+    #[inline(always)]
+    fn vacate(&mut self, backend: impl Backend, cell: Cell, route: Route) -> Ball {
+        let lodging = self.layout.lodging(route.location);
+        let last = match lodging {
+            Lodging::Tail(_) => Lodging::Tail(self.tail_len as usize - 1),
+            Lodging::Guest { leaf, .. } => {
+                Lodging::Guest { leaf, seat: self.layout.guests(&self.block, leaf) - 1 }
+            }
+        };
+        let ball = self.take_displaced(backend, cell, route);
+        if last != lodging {
+            self.relodge(backend, last, lodging);
+        }
+        ball
+    }
+
+    #[inline(always)]
+    fn relodge(&mut self, backend: impl Backend, from: Lodging, to: Lodging) {
+        outline!(backend, {
+            let (cell, route) = self.route_to(from);
+            let ball = self.take_displaced(backend, cell, route);
+            self.put_displaced(backend, ball, to);
+        });
+    }
+}

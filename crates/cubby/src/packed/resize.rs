@@ -1,0 +1,263 @@
+//! Growing and shrinking (sections 5.2 and 5.3), one facility at a time.
+//!
+//! A facility keeps between 1/2 and 1 key a home. Beyond that, a bit passes between each key's
+//! remainder and its home. A facility that would then have too many homes splits instead.
+
+use super::build::Builder;
+use super::policy::{Code, Geometry};
+use super::{Facility, Goal, KeyRange, Policy};
+use succinct_hash_bits::{AllocError, Backend, Width, outline};
+
+/// A set with fewer possible keys than this is always a bitmap.
+const SMALL_RANGE: u64 = 1024;
+
+impl Facility {
+    /// The facility that holds `entries`, whose keys must ascend. Bits of a key above the span of
+    /// `range` are ignored. O(entries).
+    ///
+    /// # Errors
+    /// If memory is refused.
+    pub fn from_sorted(
+        backend: impl Backend,
+        policy: &Policy,
+        range: KeyRange,
+        value: Width,
+        entries: &[(u64, u64)],
+    ) -> Result<Self, AllocError> {
+        let vacant = Self::new(range, value);
+        if entries.is_empty() {
+            return Ok(vacant);
+        }
+        let geometry = vacant.geometry_for(policy, entries.len());
+        let mut builder = Builder::new(vacant, policy, geometry, entries.len())?;
+        outline!(backend, {
+            for &(key, value) in entries {
+                builder.push(range.span().low_bits(key), value);
+            }
+            builder.finish(policy, Goal::Shrink)
+        })
+    }
+
+    /// Makes every key a native, with a block and a geometry that suit their number. O(size).
+    ///
+    /// # Errors
+    /// If memory is refused. Nothing has changed.
+    pub fn rebuild(
+        &mut self,
+        backend: impl Backend,
+        policy: &Policy,
+        goal: Goal,
+    ) -> Result<(), AllocError> {
+        let geometry = self.geometry_for(policy, self.planned_keys());
+        match geometry.code {
+            Code::Homes if geometry == self.layout.geometry => {
+                outline!(backend, self.rebuild_in_place(backend, policy, goal))
+            }
+            Code::Bitmap if self.code() == Code::Bitmap => Ok(()),
+            _ => {
+                let mut builder =
+                    Builder::new(self.emptied(self.range), policy, geometry, self.len())?;
+                self.copy_into(backend, &mut builder, 0);
+                *self = builder.finish(policy, goal)?;
+                Ok(())
+            }
+        }
+    }
+
+    /// Rebuilds until nothing more can be saved, and frees the block of an empty facility. O(size).
+    ///
+    /// # Errors
+    /// If memory is refused. No entry is lost.
+    pub fn compact(&mut self, backend: impl Backend, policy: &Policy) -> Result<(), AllocError> {
+        if self.planned_keys() == 0 {
+            *self = Self::new(self.range, self.layout.value);
+            return Ok(());
+        }
+        // Each rebuild learns how crowded the leaves are, which may allow the next to go further.
+        loop {
+            self.rebuild(backend, policy, Goal::Shrink)?;
+            if self.geometry_for(policy, self.planned_keys()) == self.layout.geometry {
+                return Ok(());
+            }
+        }
+    }
+
+    /// Keeps the entries for which `keep`, given each key and value in order, returns a value. If
+    /// `keep` panics nothing has changed. O(size).
+    ///
+    /// # Errors
+    /// If memory is refused. Nothing has changed.
+    pub fn retain(
+        &mut self,
+        backend: impl Backend,
+        policy: &Policy,
+        mut keep: impl FnMut(u64, u64) -> Option<u64>,
+    ) -> Result<(), AllocError> {
+        if self.is_empty() {
+            return Ok(());
+        }
+        let mut builder =
+            Builder::new(self.emptied(self.range), policy, self.layout.geometry, self.len())?;
+        outline!(backend, {
+            let mut cursor = self.cursor();
+            while let Some((key, value)) = self.advance(backend, &mut cursor) {
+                if let Some(value) = keep(key, value) {
+                    builder.push(key, value);
+                }
+            }
+            *self = builder.finish(policy, Goal::Shrink)?;
+            Ok(())
+        })
+    }
+
+    /// From the next rebuild on, the block stays large enough for `keys` keys; 0 ends that. O(1).
+    pub fn set_reserved(&mut self, keys: usize) {
+        let possible = self.range.last().saturating_add(1);
+        self.reserved = u32::try_from((keys as u64).min(possible)).unwrap_or(u32::MAX);
+    }
+
+    /// Whether the facility should [split](Self::split) before it holds `keys` keys, or because
+    /// its keys crowd into a few leaves. O(1).
+    pub fn wants_split(&self, policy: &Policy, keys: usize) -> bool {
+        !self.suits_bitmap(keys)
+            && self.wanted_remainder(policy, keys)
+                < policy.narrowest_remainder(self.range, self.layout.value)
+    }
+
+    /// The two facilities for the keys whose top bit is 0, and 1. O(size).
+    ///
+    /// # Errors
+    /// If memory is refused.
+    ///
+    /// # Panics
+    /// If the span of the range has no bit.
+    pub fn split(&self, backend: impl Backend, policy: &Policy) -> Result<[Self; 2], AllocError> {
+        let [low, high] =
+            self.range.halves().map(|range| Self { reserved: 0, ..self.emptied(range) });
+        if self.is_empty() {
+            return Ok([low, high]);
+        }
+        let remainder = self.wanted_remainder(policy, self.len());
+        let builder = |half: Self| {
+            let geometry = half.geometry_near(policy, remainder);
+            Builder::new(half, policy, geometry, self.len())
+        };
+        let finish = |builder: Builder, range| match builder.len() {
+            0 => Ok(Self::new(range, self.layout.value)),
+            _ => builder.finish(policy, Goal::Grow),
+        };
+        let (ranges, top_bit) = ([low.range, high.range], 1 << low.range.span().get());
+        let (mut low, mut high) = (builder(low)?, builder(high)?);
+        outline!(backend, {
+            let mut cursor = self.cursor();
+            while let Some((key, value)) = self.advance(backend, &mut cursor) {
+                if key < top_bit {
+                    low.push(key, value);
+                } else {
+                    high.push(key - top_bit, value);
+                }
+            }
+            Ok([finish(low, ranges[0])?, finish(high, ranges[1])?])
+        })
+    }
+
+    /// One facility for the keys of two that a [split](Self::split) made, if they have become few
+    /// enough that it would not soon split again. O(size), or O(1) for `None`.
+    ///
+    /// # Errors
+    /// If memory is refused.
+    pub fn merged(
+        backend: impl Backend,
+        policy: &Policy,
+        [low, high]: [&Self; 2],
+    ) -> Result<Option<Self>, AllocError> {
+        let whole = low.emptied(KeyRange::joined(low.range, high.range));
+        let keys = low.len() + high.len();
+        if low.reserved > 0 || high.reserved > 0 || whole.wants_split(policy, keys + keys / 16) {
+            return Ok(None);
+        }
+        if keys == 0 {
+            return Ok(Some(whole));
+        }
+        let geometry = whole.geometry_for(policy, keys);
+        if [low, high].iter().any(|half| half.would_crowd(geometry)) {
+            return Ok(None);
+        }
+        let mut builder = Builder::new(whole, policy, geometry, keys)?;
+        low.copy_into(backend, &mut builder, 0);
+        high.copy_into(backend, &mut builder, 1 << low.range.span().get());
+        builder.finish(policy, Goal::Shrink).map(Some)
+    }
+
+    /// A vacant facility with the habits of this one.
+    fn emptied(&self, range: KeyRange) -> Self {
+        Self {
+            churned: self.churned,
+            reserved: self.reserved,
+            ..Self::new(range, self.layout.value)
+        }
+    }
+
+    fn copy_into(&self, backend: impl Backend, builder: &mut Builder, first_key: u64) {
+        outline!(backend, {
+            let mut cursor = self.cursor();
+            while let Some((key, value)) = self.advance(backend, &mut cursor) {
+                builder.push(first_key + key, value);
+            }
+        });
+    }
+
+    #[inline(always)]
+    pub(super) fn planned_keys(&self) -> usize {
+        self.len.max(self.reserved) as usize
+    }
+
+    /// A set becomes a bitmap at a quarter of all keys, and stays one down to a sixth.
+    #[inline(always)]
+    pub(super) fn suits_bitmap(&self, keys: usize) -> bool {
+        let sparsest = if self.code() == Code::Bitmap { 6 } else { 4 };
+        let last = self.range.last();
+        self.layout.value == Width::ZERO
+            && (last < SMALL_RANGE || last / sparsest < keys as u64)
+            && last < 1 << 24
+    }
+
+    fn geometry_for(&self, policy: &Policy, keys: usize) -> Geometry {
+        if self.suits_bitmap(keys) {
+            return Geometry::BITMAP;
+        }
+        self.geometry_near(policy, self.wanted_remainder(policy, keys))
+    }
+
+    fn geometry_near(&self, policy: &Policy, remainder: Width) -> Geometry {
+        let narrowest = policy.narrowest_remainder(self.range, self.layout.value);
+        policy.geometry(remainder.clamp(narrowest, policy.widest_remainder(self.range)))
+    }
+
+    fn wanted_remainder(&self, policy: &Policy, keys: usize) -> Width {
+        let (by_count, now) = (policy.remainder_for(self.range, keys), self.layout.geometry);
+        if matches!(now.code, Code::Vacant | Code::Bitmap) || by_count < now.remainder {
+            return by_count;
+        }
+        if self.would_crowd(now) {
+            return Width::new(now.remainder.get().saturating_sub(1));
+        }
+        // Below 0.45 keys a home, not 0.5: a facility at the threshold must not go back and forth.
+        if keys as u64 * 20 >= self.range.homes(now.remainder) as u64 * 9 {
+            return now.remainder;
+        }
+        let wider = (now.remainder.get() + 1..=by_count.get()).map(Width::new);
+        wider
+            .take_while(|&wider| !self.would_crowd(policy.geometry(wider)))
+            .last()
+            .unwrap_or(now.remainder)
+    }
+
+    /// Whether a leaf of `geometry` might be crowded, judging by the largest leaf now.
+    fn would_crowd(&self, geometry: Geometry) -> bool {
+        let leaf_span = |of: Geometry| of.remainder.get() + of.leaf_width.get();
+        let joined = leaf_span(geometry).saturating_sub(leaf_span(self.layout.geometry)).min(31);
+        let largest = (u64::from(self.largest_leaf) << joined).min(self.len.into());
+        geometry.code != Code::Bitmap && largest > geometry.crowd() as u64
+    }
+}
