@@ -1,5 +1,6 @@
 //! The crate's one error type.
 
+use alloc::string::{String, ToString};
 use core::fmt;
 use succinct_hash_bits::AllocError;
 
@@ -39,8 +40,54 @@ pub enum Error {
         /// The size of the request.
         bytes: usize,
     },
+    /// A filter's rate is not below 1, or is finer than a 64-bit hash can give at its capacity.
+    InvalidRate {
+        /// The rate asked for.
+        rate: f64,
+        /// The filter's capacity.
+        capacity: usize,
+        /// The least rate at that capacity.
+        finest: f64,
+    },
+    /// The filter would hold more items than its capacity.
+    FilterFull {
+        /// The filter's capacity.
+        capacity: usize,
+    },
+    /// Two tables or filters cannot be combined, because a setting differs.
+    Mismatch {
+        /// The setting.
+        name: &'static str,
+        /// Its value in the receiver.
+        ours: String,
+        /// Its value in the other.
+        theirs: String,
+    },
     /// A static table could not be built from these keys.
     PerfectHashing(crate::fks::Error),
+}
+
+impl Error {
+    /// Succeeds if a setting is the same on both sides of a merge.
+    pub(crate) fn same<T>(name: &'static str, ours: T, theirs: T) -> Result<(), Self>
+    where
+        T: PartialEq + fmt::Display,
+    {
+        if ours == theirs {
+            return Ok(());
+        }
+        Err(Self::Mismatch { name, ours: ours.to_string(), theirs: theirs.to_string() })
+    }
+}
+
+/// The result of a call whose signature has no room for an error.
+#[inline(always)]
+#[track_caller]
+pub(crate) fn or_panic<T>(result: Result<T, impl Into<Error>>) -> T {
+    match result {
+        Ok(value) => value,
+        Err(error) => panic!("{}", error.into()),
+    }
 }
 
 impl fmt::Display for Error {
@@ -58,6 +105,17 @@ impl fmt::Display for Error {
             }
             Self::CapacityOverflow => {
                 write!(f, "capacity overflow: a table holds at most {} bytes", isize::MAX)
+            }
+            Self::InvalidRate { rate, capacity, finest } => write!(
+                f,
+                "a false-positive rate must be below 1 and, at a capacity of {capacity}, at least \
+                 {finest:.2e}, not {rate:?}"
+            ),
+            Self::FilterFull { capacity } => {
+                write!(f, "the filter is full: its capacity is {capacity} items")
+            }
+            Self::Mismatch { name, ours, theirs } => {
+                write!(f, "cannot merge: the {name} must be the same, but is {ours} and {theirs}")
             }
             Self::PerfectHashing(error) => error.fmt(f),
             Self::OutOfMemory { bytes } => AllocError::new(*bytes).fmt(f),

@@ -9,13 +9,22 @@ extern crate std;
 #[allow(dead_code)]
 mod directory;
 mod error;
+mod filter;
+#[allow(dead_code)]
 mod hash;
+mod narrow;
+pub mod packed;
 #[allow(dead_code)]
 mod routed;
+mod space;
 mod static_tables;
+mod tuning;
 
 pub use error::Error;
+pub use filter::{Filter, FilterBuilder};
 pub use hash::{map as hash_map, map::HashMap, set as hash_set, set::HashSet};
+pub use packed::{Packed, PackedMap, PackedSet};
+pub use space::Space;
 pub use static_tables::{StaticMap, StaticSet};
 pub use succinct_hash_bits as bits;
 pub use succinct_hash_classic as classic;
@@ -24,3 +33,4 @@ pub use succinct_hash_families as families;
 pub use succinct_hash_fks as fks;
 pub use succinct_hash_kick_tree as kick_tree;
 pub use succinct_hash_router as router;
+pub use tuning::Tuning;

@@ -124,6 +124,12 @@ impl Facility {
                 < policy.narrowest_remainder(self.range, self.layout.value)
     }
 
+    /// Whether, at the last rebuild, a leaf had more keys than chance explains. The next rebuild
+    /// halves the leaves' ranges if it can. O(1).
+    pub fn is_crowded(&self) -> bool {
+        self.would_crowd(self.layout.geometry)
+    }
+
     /// The two facilities for the keys whose top bit is 0, and 1. O(size).
     ///
     /// # Errors
@@ -239,7 +245,7 @@ impl Facility {
         if matches!(now.code, Code::Vacant | Code::Bitmap) || by_count < now.remainder {
             return by_count;
         }
-        if self.would_crowd(now) {
+        if self.is_crowded() {
             return Width::new(now.remainder.get().saturating_sub(1));
         }
         // Below 0.45 keys a home, not 0.5: a facility at the threshold must not go back and forth.
