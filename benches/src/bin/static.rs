@@ -5,17 +5,20 @@ use std::hash::Hash;
 
 use ptr_hash::hash::{FastIntHash, KeyHasher, Xxh3};
 use ptr_hash::{DefaultPtrHash, PtrHashParams};
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
 use succinct_hash::StaticSet;
 use succinct_hash::fks::{DynamicMap, FksMap};
 use succinct_hash_benches::fresh::{self, Readings};
-use succinct_hash_benches::keys::{Keys, shuffled};
+use succinct_hash_benches::keys::Keys;
 use succinct_hash_benches::markdown::{self, Table};
 use succinct_hash_benches::memory::Meter;
 use succinct_hash_benches::options::{Options, fail};
 use succinct_hash_benches::timing::{per_op, timed};
 
-/// Lookups in each timing.
-const QUERIES: usize = 1_000_000;
+/// Lookups in each timing, and timings in each process.
+const QUERIES: usize = 400_000;
+const TIMINGS: usize = 3;
 
 /// The names of the rows; the first is the baseline.
 const STRUCTURES: [(&str, &str); 6] = [
@@ -59,6 +62,7 @@ impl<K: Key> Dictionary<K> for hashbrown::HashSet<K> {
         set
     }
 
+    #[inline]
     fn has(&self, key: &K) -> bool {
         self.contains(key)
     }
@@ -69,6 +73,7 @@ impl<K: Key> Dictionary<K> for StaticSet<K> {
         keys.iter().cloned().collect()
     }
 
+    #[inline]
     fn has(&self, key: &K) -> bool {
         self.contains(key)
     }
@@ -96,6 +101,7 @@ impl<K: Key> Dictionary<K> for Numbered<K> {
         Self { numbering, keys: ordered }
     }
 
+    #[inline]
     fn has(&self, key: &K) -> bool {
         self.keys.get(self.numbering.index(key)) == Some(key)
     }
@@ -117,6 +123,7 @@ impl<K: Key> Dictionary<K> for Vec<K> {
         sorted
     }
 
+    #[inline]
     fn has(&self, key: &K) -> bool {
         self.binary_search(key).is_ok()
     }
@@ -127,6 +134,7 @@ impl<K: Key> Dictionary<K> for FksMap<K, ()> {
         Self::try_from_iter(keys.iter().map(|key| (key.clone(), ()))).expect("the keys differ")
     }
 
+    #[inline]
     fn has(&self, key: &K) -> bool {
         self.contains_key(key)
     }
@@ -137,15 +145,13 @@ impl<K: Key> Dictionary<K> for DynamicMap<K, ()> {
         keys.iter().map(|key| (key.clone(), ())).collect()
     }
 
+    #[inline]
     fn has(&self, key: &K) -> bool {
         self.contains_key(key)
     }
 }
 
 fn measure<K: Key, D: Dictionary<K>>(keys: &[K], strangers: &[K]) -> Readings {
-    let queries = |keys: &[K]| {
-        shuffled(keys.to_vec(), 2).into_iter().cycle().take(QUERIES).collect::<Vec<_>>()
-    };
     let meter = Meter::start();
     let (dictionary, build) = timed(keys.len(), || D::build(keys));
     let (held, peak) = (meter.held() as f64, meter.peak());
@@ -153,12 +159,17 @@ fn measure<K: Key, D: Dictionary<K>>(keys: &[K], strangers: &[K]) -> Readings {
 
     let extra = (held - size_of_val(keys) as f64) * 8.0 / keys.len() as f64;
     let mut readings = Readings::from([("extra", extra), ("peak", peak / held), ("build", build)]);
-    let (hits, misses) = (queries(keys), queries(strangers));
     let count = |keys: &[K]| keys.iter().filter(|key| dictionary.has(key)).count();
-    for _ in 0..3 {
+    let mut rng = ChaCha8Rng::seed_from_u64(2);
+    for _ in 0..TIMINGS {
+        // Each timing has its own keys, so that none finds another's in the cache.
+        let [warm_up, hits, batch, misses] = [keys, keys, keys, strangers].map(|keys| {
+            (0..QUERIES).map(|_| keys[rng.random_range(..keys.len())].clone()).collect::<Vec<_>>()
+        });
+        assert_eq!(count(&warm_up), QUERIES);
         readings.push("hit", per_op(QUERIES, || assert_eq!(count(&hits), QUERIES)));
         readings.push("miss", per_op(QUERIES, || assert_eq!(count(&misses), 0)));
-        if let (Some(found), time) = timed(QUERIES, || dictionary.count_batched(&hits)) {
+        if let (Some(found), time) = timed(QUERIES, || dictionary.count_batched(&batch)) {
             assert_eq!(found, QUERIES);
             readings.push("batched", time);
         }
@@ -182,7 +193,11 @@ fn work(job: &[&str]) -> Readings {
     match *job {
         [id, "integers", n] => {
             let (keys, n) = (Keys::new(64, 1), n.parse().expect("a number of keys"));
-            measure_structure(id, &keys.first(n), &keys.range(n..n + QUERIES).collect::<Vec<_>>())
+            measure_structure(
+                id,
+                &keys.first(n),
+                &keys.range(n..n + QUERIES * TIMINGS).collect::<Vec<_>>(),
+            )
         }
         [id, "words", path] => {
             let text = fs::read_to_string(path).expect("the list was read before");
@@ -202,8 +217,10 @@ fn report(title: &str, input: [&str; 2], only: &[&str], rounds: usize) {
     let chosen = |(id, _): &(&str, &str)| *id == STRUCTURES[0].0 || only.contains(id);
     let mut rows: Vec<_> =
         STRUCTURES.into_iter().filter(chosen).map(|row| (row, Readings::default())).collect();
-    for _ in 0..rounds {
-        for ((id, _), readings) in &mut rows {
+    for round in 0..rounds {
+        // Its insertions take longer than all the rest together.
+        for ((id, _), readings) in rows.iter_mut().filter(|row| round == 0 || row.0.0 != "dynamic")
+        {
             readings.append(fresh::run(&[id, &input[0], &input[1]]));
         }
     }

@@ -4,7 +4,7 @@
 use alloc::vec::Vec;
 use core::borrow::Borrow;
 use core::hash::Hash;
-use core::{fmt, mem};
+use core::mem;
 
 use rand_chacha::ChaCha8Rng;
 use rand_chacha::rand_core::SeedableRng;
@@ -13,7 +13,8 @@ use succinct_hash_families::{HashFamily, MultiplyShift, random_seed};
 use crate::iter::{IntoPairs, LivePairs};
 use crate::levels::{EQUAL_HASHES, Levels, Member, Room, separable};
 use crate::reads::{Reads, places};
-use crate::{Alpha, Error, debug};
+use crate::traits::map_traits;
+use crate::{Alpha, Error};
 
 /// A map with worst-case constant lookups, and updates in expected amortised constant time.
 ///
@@ -307,29 +308,7 @@ impl<K: Hash + Eq, V> FromIterator<(K, V)> for DynamicMap<K, V> {
     }
 }
 
-/// By content, whatever the seeds.
-impl<K: Hash + Eq, V: PartialEq, F: HashFamily<Key = u64>> PartialEq for DynamicMap<K, V, F> {
-    fn eq(&self, other: &Self) -> bool {
-        self.len == other.len && self.iter().all(|(key, value)| other.get(key) == Some(value))
-    }
-}
-
-impl<K: Hash + Eq, V: Eq, F: HashFamily<Key = u64>> Eq for DynamicMap<K, V, F> {}
-
-impl<K: fmt::Debug, V: fmt::Debug, F> fmt::Debug for DynamicMap<K, V, F> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        debug::map(f, self.iter())
-    }
-}
-
-impl<'a, K, V, F> IntoIterator for &'a DynamicMap<K, V, F> {
-    type Item = (&'a K, &'a V);
-    type IntoIter = LivePairs<'a, K, V>;
-
-    fn into_iter(self) -> Self::IntoIter {
-        self.iter()
-    }
-}
+map_traits!(DynamicMap, HashFamily<Key = u64>, LivePairs);
 
 impl<K, V, F> IntoIterator for DynamicMap<K, V, F> {
     type Item = (K, V);

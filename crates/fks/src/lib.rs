@@ -7,7 +7,6 @@ extern crate std;
 
 mod alpha;
 pub mod compressed;
-mod debug;
 mod dynamic;
 mod error;
 pub mod iter;
@@ -15,6 +14,7 @@ mod levels;
 mod reads;
 #[cfg(feature = "serde")]
 mod serialization;
+mod traits;
 mod two_level;
 
 pub use alpha::Alpha;

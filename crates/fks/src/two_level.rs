@@ -2,7 +2,6 @@
 
 use alloc::vec::Vec;
 use core::borrow::Borrow;
-use core::fmt;
 use core::hash::Hash;
 
 use rand_chacha::ChaCha8Rng;
@@ -12,7 +11,8 @@ use succinct_hash_families::{HashFamily, MultiplyShift, random_seed};
 use crate::iter::{IntoPairs, Pairs};
 use crate::levels::{Levels, Room};
 use crate::reads::{Reads, places};
-use crate::{Alpha, Error, debug};
+use crate::traits::map_traits;
+use crate::{Alpha, Error};
 
 /// FKS-α: a static map of n buckets, each a collision-free table quadratic in its few keys.
 ///
@@ -148,29 +148,7 @@ impl<K: Hash + Eq, V, F: HashFamily<Key = u64>> FksMap<K, V, F> {
     }
 }
 
-/// By content, whatever the seeds.
-impl<K: Hash + Eq, V: PartialEq, F: HashFamily<Key = u64>> PartialEq for FksMap<K, V, F> {
-    fn eq(&self, other: &Self) -> bool {
-        self.len() == other.len() && self.iter().all(|(key, value)| other.get(key) == Some(value))
-    }
-}
-
-impl<K: Hash + Eq, V: Eq, F: HashFamily<Key = u64>> Eq for FksMap<K, V, F> {}
-
-impl<K: fmt::Debug, V: fmt::Debug, F> fmt::Debug for FksMap<K, V, F> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        debug::map(f, self.iter())
-    }
-}
-
-impl<'a, K, V, F> IntoIterator for &'a FksMap<K, V, F> {
-    type Item = (&'a K, &'a V);
-    type IntoIter = Pairs<'a, K, V>;
-
-    fn into_iter(self) -> Self::IntoIter {
-        self.iter()
-    }
-}
+map_traits!(FksMap, HashFamily<Key = u64>, Pairs);
 
 impl<K, V, F> IntoIterator for FksMap<K, V, F> {
     type Item = (K, V);

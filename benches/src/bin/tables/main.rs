@@ -6,6 +6,7 @@
 mod classic;
 mod jobs;
 mod peers;
+mod perfect;
 mod plots;
 mod reports;
 mod structures;

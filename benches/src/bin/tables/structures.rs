@@ -2,6 +2,7 @@
 
 use hashbrown::{HashMap, HashSet};
 use roaring::RoaringBitmap;
+use succinct_hash::fks::DynamicMap;
 use succinct_hash_benches::fresh::Readings;
 
 use crate::classic::{ChainedSet, CuckooSet, LinearSet};
@@ -57,6 +58,7 @@ pub const SHAPES: &[Shape] = &[
         structure("chaining", "chaining", Role::Peer, |job| job.run(ChainedSet::new)),
         structure("linear", "linear probing", Role::Peer, |job| job.run(LinearSet::new)),
         structure("cuckoo", "cuckoo hashing", Role::Peer, |job| job.run(CuckooSet::new)),
+        structure("dynamic", "dynamic perfect hashing", Role::Peer, |job| job.run(DynamicMap::<u64, ()>::new)),
     ] },
     Shape { id: "map62", title: "Maps from 62 to 8 bits", key_bits: 62, value_bits: 8, structures: &[
         structure("hashbrown-map", "hashbrown", Role::Baseline, |job| job.run(HashMap::<u64, u8>::new)),

@@ -3,6 +3,7 @@
 use alloc::vec::Vec;
 use core::ops::Range;
 
+use succinct_hash_bits::{Cpu, dispatch};
 use succinct_hash_families::{HashFamily, MultiplyShift};
 
 use super::bucket::{Bucket, Split};
@@ -18,6 +19,8 @@ const GROUP: usize = 32;
 pub(super) struct Index {
     first_level: MultiplyShift,
     bucket_count: usize,
+    /// Lets batches rank with the processor's own bit count. For one key the call costs more.
+    cpu: Cpu,
     /// Where each group's entries start.
     groups: Vec<usize>,
     buckets: Vec<Bucket>,
@@ -38,6 +41,7 @@ impl Index {
         Self {
             first_level,
             bucket_count,
+            cpu: Cpu::detect(),
             groups: Vec::with_capacity(bucket_count.div_ceil(GROUP)),
             buckets: Vec::with_capacity(bucket_count),
             parts: Vec::new(),
@@ -54,17 +58,52 @@ impl Index {
         self.first_level.bin(&hash, self.bucket_count)
     }
 
-    /// The position of the only entry, twins aside, that can have `hash`.
-    #[inline]
-    pub(super) fn locate(&self, hash: u64, reads: &mut impl Reads) -> Option<usize> {
+    /// The position of the only one of `entries`, twins aside, that can have `hash`.
+    #[inline(always)]
+    pub(super) fn locate<E>(
+        &self,
+        hash: u64,
+        entries: &[E],
+        reads: &mut impl Reads,
+    ) -> Option<usize> {
         if self.bucket_count == 0 {
             return None;
         }
-        self.locate_in(self.bucket_of(hash), hash, reads)
+        let at = self.bucket_of(hash);
+        // A guess lands on the entry's page, if not on its line, while the bucket is on its way.
+        let guess = self.groups[at / GROUP] + at % GROUP * KEYS_PER_BUCKET + KEYS_PER_BUCKET / 2;
+        prefetch(entries, guess);
+        self.locate_in(at, hash, reads)
+    }
+
+    /// Locates each of `hashes`, and asks for that place in `entries` to be fetched.
+    pub(super) fn locate_many<E>(
+        &self,
+        hashes: &[u64],
+        found: &mut [Option<usize>],
+        entries: &[E],
+    ) {
+        if self.bucket_count == 0 {
+            return found.fill(None);
+        }
+        dispatch!(self.cpu, |_backend| for (&hash, found) in hashes.iter().zip(found) {
+            *found = self.locate_in(self.bucket_of(hash), hash, &mut ());
+            prefetch(entries, found.unwrap_or(0));
+        });
+    }
+
+    /// Asks for the words that locating `hash` will read.
+    #[inline]
+    pub(super) fn prefetch(&self, hash: u64) {
+        if self.bucket_count != 0 {
+            let at = self.bucket_of(hash);
+            prefetch(&self.buckets, at);
+            prefetch(&self.groups, at / GROUP);
+        }
     }
 
     /// Like [`locate`](Self::locate), for a hash known to be in bucket number `at`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn locate_in(&self, at: usize, hash: u64, reads: &mut impl Reads) -> Option<usize> {
         let mut bucket = *reads.read(&self.buckets, at);
         if let Some(split) = bucket.as_split() {
@@ -137,5 +176,45 @@ impl Index {
         self.groups.capacity() * size_of::<usize>()
             + (self.buckets.capacity() + self.parts.capacity()) * size_of::<Bucket>()
             + self.twins.capacity() * size_of::<u64>()
+    }
+}
+
+/// Asks for the cache line of `items[at]`, which need not be in bounds.
+#[inline(always)]
+fn prefetch<T>(items: &[T], at: usize) {
+    succinct_hash_bits::prefetch(items.as_ptr().wrapping_add(at).cast());
+}
+
+#[cfg(test)]
+mod tests {
+    use succinct_hash_families::{Rng, seeded_rng};
+
+    use super::*;
+
+    #[test]
+    fn every_backend_numbers_the_hashes_alike() {
+        let mut rng = seeded_rng(1);
+        let mut hashes: Vec<u64> = (0..20_000).map(|_| rng.next_u64()).collect();
+        let mut index = Index::new(MultiplyShift::from_seed(1), hashes.len());
+        hashes.sort_by_key(|&hash| index.bucket_of(hash));
+        let mut start = 0;
+        for at in 0..index.bucket_count() {
+            let end = hashes.partition_point(|&hash| index.bucket_of(hash) <= at);
+            assert!(index.push_bucket(&hashes[start..end], start).is_ok());
+            start = end;
+        }
+        assert!(!index.parts.is_empty());
+
+        let expected: Vec<_> =
+            hashes.iter().map(|&hash| index.locate(hash, &hashes, &mut ())).collect();
+        let mut positions = expected.clone();
+        positions.sort_unstable();
+        assert!(positions.into_iter().eq((0..hashes.len()).map(Some)));
+        for cpu in Cpu::available() {
+            index.cpu = cpu;
+            let mut found = alloc::vec![None; hashes.len()];
+            index.locate_many(&hashes, &mut found, &hashes);
+            assert_eq!(found, expected);
+        }
     }
 }

@@ -2,16 +2,16 @@
 
 use alloc::vec::Vec;
 use core::borrow::Borrow;
-use core::fmt;
 use core::hash::{BuildHasher, Hash};
 
 use succinct_hash_families::PortableState;
 
 use super::build::{OnRepeat, build};
 use super::index::Index;
+use crate::Error;
 use crate::iter::{IntoPairs, Pairs};
 use crate::reads::{Reads, places};
-use crate::{Error, debug};
+use crate::traits::map_traits;
 
 /// Keys looked up together, so that their cache misses overlap.
 const BATCH: usize = 64;
@@ -188,7 +188,7 @@ impl<K: Hash + Eq, V, S: BuildHasher> StaticMap<K, V, S> {
         K: Borrow<Q>,
     {
         let hash = self.hasher.hash_one(key);
-        let candidate = self.index.locate(hash, reads)?;
+        let candidate = self.index.locate(hash, &self.entries, reads)?;
         self.confirm(key, hash, candidate, reads)
     }
 
@@ -221,7 +221,7 @@ impl<K: Hash + Eq, V, S: BuildHasher> StaticMap<K, V, S> {
         twins.find(|&twin| reads.read(&self.entries, twin).0.borrow() == key)
     }
 
-    /// Each step is a short loop of independent reads, which the processor overlaps unaided.
+    /// Hashes, locates and compares a batch at a time, each step prefetching for the next.
     #[track_caller]
     pub(super) fn find_many<A>(
         &self,
@@ -234,10 +234,9 @@ impl<K: Hash + Eq, V, S: BuildHasher> StaticMap<K, V, S> {
         for (keys, answers) in keys.chunks(BATCH).zip(answers.chunks_mut(BATCH)) {
             for (key, hash) in keys.iter().zip(&mut hashes) {
                 *hash = self.hasher.hash_one(key);
+                self.index.prefetch(*hash);
             }
-            for (&hash, candidate) in hashes[..keys.len()].iter().zip(&mut candidates) {
-                *candidate = self.index.locate(hash, &mut ());
-            }
+            self.index.locate_many(&hashes[..keys.len()], &mut candidates, &self.entries);
             for (at, (key, place)) in keys.iter().zip(answers).enumerate() {
                 let confirm = |candidate| self.confirm(key, hashes[at], candidate, &mut ());
                 *place = answer(candidates[at].and_then(confirm));
@@ -283,29 +282,7 @@ where
     }
 }
 
-/// By content, whatever the seeds.
-impl<K: Hash + Eq, V: PartialEq, S: BuildHasher> PartialEq for StaticMap<K, V, S> {
-    fn eq(&self, other: &Self) -> bool {
-        self.len() == other.len() && self.iter().all(|(key, value)| other.get(key) == Some(value))
-    }
-}
-
-impl<K: Hash + Eq, V: Eq, S: BuildHasher> Eq for StaticMap<K, V, S> {}
-
-impl<K: fmt::Debug, V: fmt::Debug, S> fmt::Debug for StaticMap<K, V, S> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        debug::map(f, self.iter())
-    }
-}
-
-impl<'a, K, V, S> IntoIterator for &'a StaticMap<K, V, S> {
-    type Item = (&'a K, &'a V);
-    type IntoIter = Pairs<'a, K, V>;
-
-    fn into_iter(self) -> Self::IntoIter {
-        self.iter()
-    }
-}
+map_traits!(StaticMap, BuildHasher, Pairs);
 
 impl<K, V, S> IntoIterator for StaticMap<K, V, S> {
     type Item = (K, V);

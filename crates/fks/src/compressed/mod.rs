@@ -16,7 +16,7 @@
 //!
 //! Two things are rare and cost more:
 //! - A bucket too crowded for any function is *split* into parts, each a bucket word of its own.
-//!   About one query in fifty reads this one further word.
+//!   About one query in forty reads this one further word.
 //! - *Twins* are distinct keys with the same 64-bit hash, which no function can separate. All but
 //!   the first go at the end of the array, and are found by binary search on their hashes.
 

@@ -9,7 +9,7 @@ use succinct_hash_families::PortableState;
 use super::StaticMap;
 use super::build::OnRepeat;
 use crate::iter::{IntoKeys, Keys};
-use crate::{Error, debug};
+use crate::{Error, traits};
 
 /// A set that is fixed when it is built: its keys in one array, and under six bits a key.
 ///
@@ -164,7 +164,7 @@ impl<T: Hash + Eq, S: BuildHasher> Eq for StaticSet<T, S> {}
 
 impl<T: fmt::Debug, S> fmt::Debug for StaticSet<T, S> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        debug::set(f, self.iter())
+        traits::debug_set(f, self.iter())
     }
 }
 

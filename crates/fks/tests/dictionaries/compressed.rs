@@ -162,3 +162,12 @@ fn seeds_change_the_order_but_not_equality() {
 fn a_batch_needs_room_for_its_answers() {
     StaticSet::from([1]).contains_many(&[1, 2], &mut [false]);
 }
+
+#[test]
+#[ignore = "needs about 100 GB of memory"]
+fn more_than_2_to_the_32_keys() {
+    let n: u64 = (1 << 32) + 1000;
+    let set = seeded(0..n, 1);
+    assert_numbered(&set, n.try_into().unwrap());
+    assert!(!set.contains(&n));
+}

@@ -6,33 +6,42 @@ use unicode_normalization::UnicodeNormalization;
 /// Text with `\n` for line ends, `'` for apostrophes, and accents composed with their letters.
 pub struct Decoded {
     pub text: String,
-    /// The bytes were not Unicode, and were taken to be Latin-1.
+    /// Some bytes were not Unicode, and were taken to be Latin-1 (as Windows extends it).
     pub guessed_latin_1: bool,
 }
 
 pub fn decode(bytes: &[u8]) -> Result<Decoded, String> {
     let (encoding, bom) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess(bytes), 0));
-    let text = encoding
-        .decode_without_bom_handling_and_without_replacement(&bytes[bom..])
-        .ok_or_else(|| format!("it begins as {}, but is cut short or damaged", encoding.name()))?;
+    let (mut text, mut guessed_latin_1) = (String::new(), false);
+    if encoding == UTF_8 {
+        // Byte by byte, so that a stray one does not spoil the UTF-8 around it.
+        for chunk in bytes[bom..].utf8_chunks() {
+            text += chunk.valid();
+            text += &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0;
+            guessed_latin_1 |= !chunk.invalid().is_empty();
+        }
+    } else {
+        let utf_16 = encoding.decode_without_bom_handling_and_without_replacement(&bytes[bom..]);
+        text += &utf_16.ok_or("it is not text, or is UTF-16 that is cut short or damaged")?;
+    }
     if text.contains('\0') {
-        return Err("it is not text in UTF-8, UTF-16 or Latin-1".to_owned());
+        return Err("it has a zero byte, so is not text in UTF-8, UTF-16 or Latin-1".to_owned());
     }
     // A mark can also stand in the middle, where two files were joined.
     let text = text.replace("\r\n", "\n").replace('\r', "\n").replace('\u{feff}', "");
-    let text = text.replace('’', "'").nfc().collect();
-    Ok(Decoded { text, guessed_latin_1: encoding == WINDOWS_1252 })
+    Ok(Decoded { text: text.replace('’', "'").nfc().collect(), guessed_latin_1 })
 }
 
-/// UTF-16 shows itself by the zero half of each ASCII character. Windows-1252 extends Latin-1.
+/// UTF-16 shows itself by the zero halves of its ASCII characters, line ends if no others.
 fn guess(bytes: &[u8]) -> &'static Encoding {
     let zeros = |first| bytes.iter().skip(first).step_by(2).filter(|&&byte| byte == 0).count();
-    match (zeros(0), zeros(1)) {
-        (0, 0) if str::from_utf8(bytes).is_ok() => UTF_8,
-        (0, 0) => WINDOWS_1252,
-        _ if bytes.len() % 2 == 1 => WINDOWS_1252,
-        (even, odd) if even > odd => UTF_16BE,
-        _ => UTF_16LE,
+    let (even, odd) = (zeros(0), zeros(1));
+    if even + odd <= bytes.len() / 64 || even + odd < 2 {
+        UTF_8
+    } else if even > odd {
+        UTF_16BE
+    } else {
+        UTF_16LE
     }
 }
 
@@ -57,8 +66,14 @@ mod tests {
     }
 
     #[test]
+    fn a_stray_byte_leaves_the_rest_alone() {
+        assert_eq!(decode(b"caf\xc3\xa9 na\xefve").unwrap().text, "café naïve");
+    }
+
+    #[test]
     fn what_is_not_text_is_refused() {
         assert!(decode(b"\x7fELF\x02\x01\0\0\0\0\0").err().unwrap().contains("not text"));
-        assert!(decode(b"\xff\xfea\0b").err().unwrap().contains("UTF-16LE"));
+        assert!(decode(b"\xff\xfea\0b").err().unwrap().contains("cut short"));
+        assert!(decode(b"a stray\0byte").err().unwrap().contains("zero byte"));
     }
 }

@@ -90,7 +90,7 @@ fn read(path: &Path) -> Result<String, String> {
     let decoded = outcome.map_err(|error| error.to_string()).and_then(|_| decode::decode(&bytes));
     let decoded = decoded.map_err(|cause| format!("cannot read {name}: {cause}"))?;
     if decoded.guessed_latin_1 {
-        eprintln!("note: {name} is not UTF-8, and is read as Latin-1");
+        eprintln!("note: {name} has bytes that are not UTF-8; they are read as Latin-1");
     }
     Ok(decoded.text)
 }
