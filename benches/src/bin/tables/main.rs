@@ -5,6 +5,7 @@
 
 mod classic;
 mod jobs;
+mod packed;
 mod peers;
 mod perfect;
 mod plots;
