@@ -1,0 +1,116 @@
+//! Counts the canonical k-mers of FASTA or FASTQ files, exactly, in a `PackedMap`.
+//!
+//! ```text
+//! cargo run --release --example count_kmers -- -k 31 genome.fna.gz
+//! ```
+
+mod kmers;
+#[cfg(test)]
+mod tests;
+
+use std::ffi::OsString;
+use std::io::{self, Write};
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use kmers::{Counts, K, Progress, Result, Source};
+
+const HELP: &str = "\
+Counts canonical k-mers: the lesser of each k-mer and its reverse complement.
+
+usage: count_kmers [OPTIONS] [FILE...]
+
+Each FILE is FASTA or FASTQ, plain or gzipped; `-` is standard input. With no file, a synthetic
+genome is counted. Windows with a letter other than A, C, G or T are skipped.
+
+  -k K              the length of a k-mer, 1 to 32 [31]
+  --count-bits B    bits of its count kept beside each k-mer, 1 to 8 [6]; counts above 2^B stay
+                    exact, and take a second entry
+";
+
+struct Options {
+    k: K,
+    count_bits: u32,
+    files: Vec<PathBuf>,
+}
+
+fn main() -> ExitCode {
+    match run(std::env::args_os().skip(1), &mut io::stdout()) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("count_kmers: {error}");
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn run(args: impl IntoIterator<Item = impl Into<OsString>>, out: &mut impl Write) -> Result<()> {
+    let Some(options) = parse(args)? else { return Ok(out.write_all(HELP.as_bytes())?) };
+    let source = Source::new(options.files)?;
+    if let Source::Synthetic = source {
+        writeln!(out, "No file given: counting a seeded synthetic genome (see --help).")?;
+    }
+
+    let mut counts = Counts::new(options.k, options.count_bits)?;
+    let mut progress = Progress::new();
+    source.for_each_batch(options.k, |batch| {
+        counts.add(batch);
+        progress.show(counts.total(), counts.distinct());
+    })?;
+    drop(progress);
+    Ok(report(&counts, out)?)
+}
+
+/// The options, or `None` if help was asked for.
+fn parse(args: impl IntoIterator<Item = impl Into<OsString>>) -> Result<Option<Options>> {
+    use lexopt::prelude::*;
+
+    let mut options = Options { k: K::DEFAULT, count_bits: 6, files: Vec::new() };
+    let mut parser = lexopt::Parser::from_args(args);
+    while let Some(arg) = parser.next()? {
+        match arg {
+            Short('k') => options.k = parser.value()?.string()?.parse()?,
+            Long("count-bits") => {
+                let text = parser.value()?.string()?;
+                let bits = text.parse().ok().filter(|bits| (1..=u8::BITS).contains(bits));
+                options.count_bits =
+                    bits.ok_or_else(|| format!("--count-bits must be from 1 to 8, not `{text}`"))?;
+            }
+            Short('h') | Long("help") => return Ok(None),
+            Value(file) => options.files.push(file.into()),
+            _ => return Err(format!("{}; --help lists the options", arg.unexpected()).into()),
+        }
+    }
+    Ok(Some(options))
+}
+
+fn report(counts: &Counts, out: &mut impl Write) -> io::Result<()> {
+    writeln!(out, "distinct: {}", counts.distinct())?;
+    writeln!(out, "total: {}", counts.total())?;
+    writeln!(out, "max_count: {}", counts.max_count())?;
+    if counts.distinct() == 0 {
+        return writeln!(out, "\nNo sequence has k letters in a row that are all A, C, G or T.");
+    }
+
+    writeln!(out, "\n{}\n", counts.table().space().to_string().trim_end())?;
+    let size = |bytes: usize| {
+        let bits = bytes as f64 * 8.0 / counts.distinct() as f64;
+        match bytes {
+            ..1_000_000 => format!("{:.1} kB ({bits:.1} bits a k-mer)", bytes as f64 / 1e3),
+            _ => format!("{:.1} MB ({bits:.1} bits a k-mer)", bytes as f64 / 1e6),
+        }
+    };
+    let std_bytes = std_map_bytes(counts.distinct());
+    writeln!(out, "The k-mers and their counts take {}.", size(counts.allocated_bytes()))?;
+    writeln!(
+        out,
+        "std's HashMap<u64, u32> would need {}, and half as much again while it grows.",
+        size(std_bytes)
+    )
+}
+
+/// std's table has a power of two of buckets, at most 7/8 full, each an entry and a control byte.
+fn std_map_bytes(len: usize) -> usize {
+    let buckets = (len * 8).div_ceil(7).next_power_of_two().max(4);
+    buckets * (size_of::<(u64, u32)>() + 1)
+}

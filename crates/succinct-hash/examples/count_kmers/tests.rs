@@ -1,0 +1,180 @@
+//! The whole program against counting with strings, on files saved in many ways.
+
+use std::collections::HashMap;
+use std::fs;
+
+use flate2::{Compression, write::GzEncoder};
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use super::*;
+
+/// What the program prints for `args` and files of these contents, or its error.
+fn output(args: &[&str], files: &[&[u8]]) -> std::result::Result<String, String> {
+    let folder = tempfile::tempdir().unwrap();
+    let mut args: Vec<OsString> = args.iter().map(OsString::from).collect();
+    for (index, content) in files.iter().enumerate() {
+        let path = folder.path().join(format!("input{index}"));
+        fs::write(&path, content).unwrap();
+        args.push(path.into());
+    }
+    let mut out = Vec::new();
+    run(args, &mut out).map_err(|error| error.to_string())?;
+    Ok(String::from_utf8(out).unwrap())
+}
+
+fn figures(args: &[&str], files: &[&[u8]]) -> String {
+    output(args, files).unwrap().lines().take(3).collect::<Vec<_>>().join(" ")
+}
+
+fn model(k: usize, reads: &[String]) -> String {
+    let complement = |letter: &u8| b"ACGT".iter().position(|l| l == letter).map(|i| b"TGCA"[i]);
+    let mut counts = HashMap::<Vec<u8>, u64>::new();
+    for window in reads.iter().flat_map(|read| read.as_bytes().windows(k)) {
+        if let Some(reverse) = window.iter().rev().map(complement).collect::<Option<Vec<u8>>>() {
+            *counts.entry(reverse.min(window.to_vec())).or_default() += 1;
+        }
+    }
+    let (total, max) = (counts.values().sum::<u64>(), counts.values().max().unwrap_or(&0));
+    format!("distinct: {} total: {total} max_count: {max}", counts.len())
+}
+
+/// Overlapping reads with some Ns, an empty one, and one that repeats a k-mer hundreds of times.
+fn reads() -> Vec<String> {
+    let mut rng = ChaCha8Rng::seed_from_u64(1);
+    let letter = |_| match rng.random_range(0..200) {
+        0 => 'N',
+        draw => ['A', 'C', 'G', 'T'][draw % 4],
+    };
+    let genome: String = (0..2000).map(letter).collect();
+    let sample = |_| genome[rng.random_range(0..1850)..][..150].to_owned();
+    let mut reads = vec!["T".repeat(700), String::new(), "ACG".to_owned()];
+    reads.extend((0..120).map(sample));
+    reads
+}
+
+fn fasta(reads: &[String]) -> String {
+    let lines = |read: &str| -> String {
+        read.as_bytes().chunks(60).map(|line| format!("{}\n", line.escape_ascii())).collect()
+    };
+    reads.iter().map(|read| format!(">a cat\n{}", lines(read))).collect()
+}
+
+/// The qualities look like headers and like bases, as real ones can.
+fn fastq(reads: &[String]) -> String {
+    let quality = |read: &str| "@+AC".chars().cycle().take(read.len()).collect::<String>();
+    reads.iter().map(|read| format!("@a cat\n{read}\n+\n{}\n", quality(read))).collect()
+}
+
+fn gzip(bytes: &[u8]) -> Vec<u8> {
+    let mut encoder = GzEncoder::new(Vec::new(), Compression::fast());
+    encoder.write_all(bytes).unwrap();
+    encoder.finish().unwrap()
+}
+
+#[test]
+fn every_k_and_count_width_agrees_with_the_model() {
+    let reads = reads();
+    for k in 1..=32 {
+        let args = ["-k", &k.to_string(), "--count-bits", &(k % 8 + 1).to_string()];
+        assert_eq!(figures(&args, &[fasta(&reads).as_bytes()]), model(k, &reads), "k = {k}");
+    }
+}
+
+#[test]
+fn counts_stay_exact_as_the_low_digit_wraps() {
+    let mut counts = Counts::new(K::DEFAULT, 2).unwrap();
+    for count in 1..=100 {
+        counts.add(&[7, 9, 7]);
+        assert_eq!([counts.get(7), counts.get(8), counts.get(9)], [2 * count, 0, count]);
+        assert_eq!(counts.max_count(), 2 * count);
+    }
+}
+
+#[test]
+fn the_way_a_file_is_saved_changes_nothing() {
+    let reads = reads();
+    let expected = model(21, &reads);
+    for clean in [fasta(&reads), fastq(&reads)] {
+        let variants = [
+            clean.to_lowercase(),
+            clean.replace('\n', "\r\n"),
+            clean.replace('\n', "\r"),
+            clean.replace('\n', " \t\n"),
+            clean.trim_end().to_owned(),
+            format!("\u{feff}{clean}"),
+            format!("\n \n{}", clean.replace('\n', "\n\n")),
+            clean,
+        ];
+        for (index, text) in variants.iter().enumerate() {
+            let (front, back) = text.as_bytes().split_at(text.len() / 2);
+            for file in [text.as_bytes(), &[gzip(front), gzip(back)].concat()] {
+                assert_eq!(figures(&["-k21"], &[file]), expected, "variant {index}");
+            }
+        }
+    }
+}
+
+#[test]
+fn several_files_count_as_one() {
+    let reads = reads();
+    let (front, back) = reads.split_at(50);
+    assert_eq!(figures(&[], &[fasta(front).as_bytes(), fastq(back).as_bytes()]), model(31, &reads));
+    let joined = format!("\u{feff}{}\u{feff}{}", fasta(front), fasta(back));
+    assert_eq!(figures(&["-k", "3"], &[joined.as_bytes()]), model(3, &reads));
+}
+
+#[test]
+fn sequences_shorter_than_k_count_nothing() {
+    assert_eq!(figures(&[], &[b">a\nACGT\n"]), "distinct: 0 total: 0 max_count: 0");
+}
+
+#[test]
+fn bad_input_gets_one_line_that_names_the_cause() {
+    let zipped = gzip(fasta(&reads()).as_bytes());
+    let files: [(&[u8], &str); 11] = [
+        (b"", "empty"),
+        (b"\n\n", "empty"),
+        (b"name,age\n", "not FASTA or FASTQ"),
+        (b">a\nAC\0\0\0", "NUL bytes"),
+        (b"\xff\xfe>\0a\0", "UTF-16"),
+        (b"BZh91AY", "bzip2"),
+        (b">a\nACGT\n>b", "ends inside record 2"),
+        (b"@a\nACGT\n+\nIIII\n@b\nAC", "ends inside record 2"),
+        (b"@a\nACGT\n+\nII", "record 1 is truncated"),
+        (&zipped[..zipped.len() / 2], "gzip data is truncated"),
+        (&zipped[..zipped.len() - 1], "gzip data is truncated"),
+    ];
+    for (file, cause) in files {
+        let error = output(&[], &[file]).unwrap_err();
+        assert!(error.contains("input0: ") && error.contains(cause), "{error}");
+        assert!(!error.contains('\n'), "{error}");
+    }
+    let arguments = [
+        ("-k0", "from 1 to 32"),
+        ("-k33", "from 1 to 32"),
+        ("-kx", "from 1 to 32"),
+        ("--count-bits=9", "from 1 to 8"),
+        ("--fast", "--help"),
+        ("no-such-file.fa", "no-such-file.fa: "),
+    ];
+    for (argument, cause) in arguments {
+        let error = output(&[argument], &[]).unwrap_err();
+        assert!(error.contains(cause), "{error}");
+    }
+}
+
+#[test]
+fn no_file_counts_a_synthetic_genome_and_says_so() {
+    let printed = output(&["-k", "4"], &[]).unwrap();
+    // Of the 256 4-mers, 16 are their own reverse complement and the rest pair up.
+    assert!(printed.contains("synthetic") && printed.contains("distinct: 136\ntotal: 1999997\n"));
+}
+
+#[test]
+fn the_estimate_for_std_follows_its_capacity() {
+    for len in [1, 100, 896, 897, 100_000] {
+        let buckets = (HashMap::<u64, u32>::with_capacity(len).capacity() + 1).next_power_of_two();
+        assert_eq!(std_map_bytes(len), buckets * 17);
+    }
+}

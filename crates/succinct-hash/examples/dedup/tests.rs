@@ -1,0 +1,74 @@
+//! The whole program against an exact window.
+
+use std::collections::HashMap;
+
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use super::*;
+
+/// The lines that the program keeps of `input`, and its summary.
+fn dedup(args: &[&str], input: &[u8]) -> Result<(Vec<u8>, String)> {
+    let mut file = tempfile::NamedTempFile::new()?;
+    file.write_all(input)?;
+    let mut out = Vec::new();
+    let summary = run(args.iter().map(OsString::from).chain([file.path().into()]), &mut out)?;
+    Ok((out, summary))
+}
+
+#[test]
+fn agrees_with_an_exact_window_at_a_tiny_rate() {
+    for window in [1, 2, 100, 5000] {
+        let mut rng = ChaCha8Rng::seed_from_u64(1);
+        let (mut input, mut expected) = (String::new(), String::new());
+        let mut last_seen = HashMap::new();
+        for index in 0..20_000 {
+            let line = format!("line {}\n", rng.random_range(0..3 * window));
+            input += &line;
+            if last_seen.insert(line.clone(), index).is_none_or(|last| index - last > window) {
+                expected += &line;
+            }
+        }
+        let (out, _) = dedup(&["-n", &window.to_string(), "-r", "1e-9"], input.as_bytes()).unwrap();
+        assert!(out == expected.as_bytes(), "window {window}");
+    }
+}
+
+#[test]
+fn drops_new_lines_no_more_often_than_the_rate() {
+    let input: String = (0..50_000).map(|line| format!("{line}\n")).collect();
+    let (out, _) = dedup(&["-n", "1000", "-r", "0.01"], input.as_bytes()).unwrap();
+    let dropped = 50_000 - out.lines().count();
+    // At most 500 are expected, with a standard deviation of 22.
+    assert!(dropped < 600, "{dropped}");
+}
+
+#[test]
+fn lines_are_bytes_and_their_endings_are_not_compared() {
+    let (out, summary) = dedup(&[], b"\xef\xbb\xbfa\r\ncaf\xe9\na\n\ncaf\xe9\r\n\nA").unwrap();
+    assert_eq!(out, b"\xef\xbb\xbfa\r\ncaf\xe9\n\nA\n");
+    assert!(summary.starts_with("lines: 7\nkept: 4\ndropped: 3\nmemory: "), "{summary}");
+    assert_eq!(dedup(&[], b"").unwrap().0, b"");
+    assert_eq!(dedup(&["--newline", "0d"], b"a\rb\ra\r").unwrap().0, b"a\rb\r");
+}
+
+#[test]
+fn bad_input_is_named() {
+    let cases: [(&str, &[u8], &str); 11] = [
+        ("-n9", b"\xff\xfea\0\n\0", "UTF-16"),
+        ("-n9", b"\xfe\xff\0a\0\n", "UTF-16"),
+        ("-n9", b"a\0b\0\n\0", "UTF-16"),
+        ("-n9", b"a\rb\r", "--newline 0d"),
+        ("--newline=100", b"", "byte in hex"),
+        ("-n0", b"", "window"),
+        ("-r0", b"", "rate"),
+        ("-r1", b"", "rate"),
+        ("-r1%", b"", "rate"),
+        ("--fast", b"", "--help"),
+        ("no-such-file", b"", "no-such-file: "),
+    ];
+    for (argument, input, cause) in cases {
+        let error = dedup(&[argument], input).unwrap_err().to_string();
+        assert!(error.contains(cause), "{error}");
+    }
+}
