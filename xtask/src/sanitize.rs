@@ -7,10 +7,11 @@ use crate::{Result, execute, root};
 pub const ABOUT: &str =
     "[ARGS]: `cargo test ARGS` under AddressSanitizer (default: HashMap's tests)";
 
-/// The tests that reach the `unsafe` code under `HashMap`, with panics and leaks.
+/// The tests that reach the `unsafe` code under `HashMap`, with panics and leaks. Without `std`
+/// every block comes from the allocator, where the sanitizer knows its bounds.
 const DEFAULT: [&[&str]; 2] = [
-    &["--package", "succinct-hash", "--test", "hash_tables", "--", "on_ours"],
-    &["--package", "succinct-hash", "--lib", "--", "hash::"],
+    &["-p", "succinct-hash", "--no-default-features", "--test", "hash_tables", "--", "on_ours"],
+    &["-p", "succinct-hash", "--no-default-features", "--lib", "--", "hash::"],
 ];
 
 pub fn run(args: &[String]) -> Result {

@@ -2,6 +2,7 @@
 
 mod ours_only;
 mod probes;
+mod refusal;
 #[cfg(feature = "serde")]
 mod serde;
 

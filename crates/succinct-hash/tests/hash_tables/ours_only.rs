@@ -23,7 +23,7 @@ fn a_hit_compares_one_key() {
     let mut set = HashSet::with_hasher(GOOD);
     for len in (20_000..=200_000).step_by(20_000) {
         (len - 20_000..len).for_each(|number| _ = set.insert(Tracked::new(number)));
-        let compared = count(Call::Eq, || assert!(set.iter().all(|item| set.contains(item))));
+        let compared = count(&mut || assert!(set.iter().all(|item| set.contains(item))))(Call::Eq);
         assert!(compared as f64 <= 1.05 * f64::from(len), "{compared} for {len} hits");
     }
 }
@@ -75,13 +75,13 @@ fn copying_in_iteration_order_takes_no_more_work_or_memory() {
     source.extend((0..200_000).map(Tracked::new));
     let cost = |numbers: &mut dyn Iterator<Item = u32>| {
         let (mut copy, mut peak) = (HashSet::with_hasher(GOOD), 0);
-        let hashed = count(Call::Hash, || {
-            for number in numbers {
+        let calls = count(&mut || {
+            for number in &mut *numbers {
                 copy.insert(Tracked::new(number));
                 peak = peak.max(copy.allocated_bytes());
             }
         });
-        [hashed, peak]
+        [calls(Call::Hash), peak]
     };
     let (ordered, shuffled) =
         (cost(&mut source.iter().map(|item| item.number)), cost(&mut (0..200_000)));
@@ -115,5 +115,14 @@ fn a_constant_hasher_costs_only_time() {
     assert!(overhead(&map) < 32.0, "{}", overhead(&map));
     for key in (0..10_000).step_by(7) {
         assert_eq!((map.remove(&key), map.get(&key)), (Some(key), None));
+    }
+}
+
+#[test]
+fn a_large_map_spends_little_beyond_its_entries_at_every_size() {
+    let mut map = filled(0..1_000_000);
+    while map.len() <= 2_000_000 {
+        assert!(overhead(&map) <= 2.5, "{} bytes at {}", overhead(&map), map.len());
+        (map.len() as u64..).take(20_000).for_each(|key| _ = map.insert(key, key));
     }
 }

@@ -70,11 +70,12 @@ pub fn called(call: Call) {
     }
 }
 
-/// How often `work` makes `call`.
-pub fn count(call: Call, work: impl FnOnce()) -> usize {
+/// How often `work` makes each kind of call.
+pub fn count(work: &mut dyn FnMut()) -> impl Fn(Call) -> usize + use<> {
     CALLS.set([0; 5]);
     work();
-    CALLS.with_borrow(|calls| calls[call as usize])
+    let calls = CALLS.take();
+    move |call| calls[call as usize]
 }
 
 /// Runs `work` with a panic in the `call` that has `before` others before it. Says if it came.

@@ -18,12 +18,16 @@ fn json_is_that_of_stds_collections() {
 
 #[test]
 fn the_last_of_a_repeated_key_wins() {
-    let map: HashMap<&str, u8> = from_str(r#"{"a": 1, "a": 2}"#).unwrap();
+    let map: HashMap<&str, i32> = from_str(r#"{"a": 1, "a": 2}"#).unwrap();
     assert_eq!(map, HashMap::from([("a", 2)]));
 }
 
 #[test]
 fn the_wrong_form_is_named() {
-    assert!(from_str::<HashMap<u8, u8>>("[1]").unwrap_err().to_string().contains("expected a map"));
-    assert!(from_str::<HashSet<u8>>("{}").unwrap_err().to_string().contains("expected a sequence"));
+    assert!(
+        from_str::<HashMap<String, u32>>("[1]").unwrap_err().to_string().contains("expected a map")
+    );
+    assert!(
+        from_str::<HashSet<u32>>("{}").unwrap_err().to_string().contains("expected a sequence")
+    );
 }

@@ -12,7 +12,7 @@ fn squares(n: u64) -> HashMap<u64, u64> {
 
 #[test]
 fn owned_keys_are_found_by_borrowed_ones() {
-    let mut map: HashMap<String, u8, RandomState> = HashMap::new();
+    let mut map: HashMap<String, u32, RandomState> = HashMap::new();
     assert_eq!((map.capacity(), map.get("a"), map.is_empty()), (0, None, true));
     assert_eq!((map.insert("a".into(), 1), map.insert("a".into(), 2)), (None, Some(1)));
     *map.get_mut("a").unwrap() += 1;
@@ -110,14 +110,14 @@ fn default_iterators_are_empty() {
 
 #[test]
 fn debug_output() {
-    let mut map = HashMap::from([(1, 'a')]);
-    let copy = || HashMap::from([(1, 'a')]);
-    assert_eq!(format!("{map:?} {:?} {:?}", map.keys(), map.values()), "{1: 'a'} [1] ['a']");
-    assert_eq!(format!("{:?} {:?}", copy().into_keys(), copy().into_values()), "[1] ['a']");
-    assert_eq!(format!("{:?}", map.values_mut()), "['a']");
+    let mut map = HashMap::from([(1_u64, 2_u64)]);
+    let copy = || HashMap::from([(1_u64, 2_u64)]);
+    assert_eq!(format!("{map:?} {:?} {:?}", map.keys(), map.values()), "{1: 2} [1] [2]");
+    assert_eq!(format!("{:?} {:?}", copy().into_keys(), copy().into_values()), "[1] [2]");
+    assert_eq!(format!("{:?}", map.values_mut()), "[2]");
     let all = format!("{:?}{:?}{:?}", map.iter_mut(), copy().into_iter(), copy().drain());
-    assert_eq!(all + &format!("{:?}", map.iter()), "[(1, 'a')]".repeat(4));
-    assert_eq!(format!("{:?}", map.entry(1)), "Entry(OccupiedEntry { key: 1, value: 'a', .. })");
+    assert_eq!(all + &format!("{:?}", map.iter()), "[(1, 2)]".repeat(4));
+    assert_eq!(format!("{:?}", map.entry(1)), "Entry(OccupiedEntry { key: 1, value: 2, .. })");
     assert_eq!(format!("{:?}", map.entry(2)), "Entry(VacantEntry(2))");
     assert_eq!(format!("{:?}", map.extract_if(|_, _| true)), "ExtractIf { .. }");
 }
@@ -164,7 +164,7 @@ fn overlapping_keys_panic() {
 
 #[test]
 fn a_reservation_holds_until_it_is_shrunk() -> Result<(), TryReserveError> {
-    let mut map = HashMap::with_capacity(1_000);
+    let mut map = HashMap::<u64, u64>::with_capacity(1_000);
     map.extend([(1, 1), (2, 2)]);
     assert!(map.capacity() >= 1_000);
     map.reserve(2_000);
@@ -214,7 +214,7 @@ fn equality_is_by_content() {
 
 #[test]
 fn hashers() {
-    const EMPTY: HashMap<u8, u8, BuildHasherDefault<DefaultHasher>> =
+    const EMPTY: HashMap<u64, u64, BuildHasherDefault<DefaultHasher>> =
         HashMap::with_hasher(BuildHasherDefault::new());
     let mut hasher = DefaultHasher::new();
     hasher.write_u8(7);
@@ -222,6 +222,6 @@ fn hashers() {
     assert_ne!(squares(0).hasher().hash_one(7), squares(0).hasher().hash_one(7));
 
     let mut map = HashMap::with_capacity_and_hasher(5, std::hash::RandomState::new());
-    map.insert(1, 2);
+    map.insert(1_u64, 2_u64);
     assert_eq!(map[&1], 2);
 }

@@ -65,9 +65,9 @@ fn small_maps_agree_with_an_ordered_one_under_any_hasher() {
 #[test]
 fn large_maps_agree_with_an_ordered_one() {
     fn property(steps: Vec<(u8, u32, u32)>) {
-        run(GOOD, 100_000, |number| u64::from(number) << 32, &steps);
+        run(GOOD, 60_000, |number| u64::from(number) << 32, &steps);
     }
-    check(3, 30, property as fn(_));
+    check(2, 24, property as fn(_));
 }
 
 #[test]

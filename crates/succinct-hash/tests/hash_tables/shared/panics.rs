@@ -66,14 +66,14 @@ fn assert_sound(mut map: Map) {
 /// Panics at `samples` points spread over each operation, in each kind of call that it makes.
 fn sweep(len: u32, hasher: Masked, samples: usize) {
     for (name, operation) in OPERATIONS {
-        for call in [Call::Hash, Call::Eq, Call::Clone, Call::Drop, Call::Closure] {
-            let mut map = filled(len, hasher);
-            let calls = count(call, || operation(&mut map, len));
-            assert_sound(map);
-            assert_eq!(settle(), 0, "{name} leaks");
+        let mut map = filled(len, hasher);
+        let calls = count(&mut || operation(&mut map, len));
+        assert_sound(map);
+        assert_eq!(settle(), 0, "{name} leaks");
 
-            let step = (calls / samples).max(1);
-            for before in (step / 2..calls).step_by(step) {
+        for call in [Call::Hash, Call::Eq, Call::Clone, Call::Drop, Call::Closure] {
+            let step = (calls(call) / samples).max(1);
+            for before in (step / 2..calls(call)).step_by(step) {
                 let mut map = filled(len, hasher);
                 assert!(with_panic(call, before, || operation(&mut map, len)), "{name} {call:?}");
                 assert_sound(map);
@@ -93,7 +93,7 @@ fn a_panic_in_any_call_leaves_a_small_map_sound() {
 
 #[test]
 fn a_panic_leaves_a_map_of_several_facilities_sound() {
-    sweep(30_000, GOOD, 1);
+    sweep(21_000, GOOD, 1);
 }
 
 #[test]

@@ -18,7 +18,8 @@ fn items() {
 #[test]
 fn algebra_agrees_with_ordered_sets() {
     fn property(a: Vec<u8>, b: Vec<u8>) {
-        let [a, b] = [a, b].map(|items| items.iter().map(|item| item % 8).collect::<BTreeSet<_>>());
+        let [a, b] = [a, b]
+            .map(|items| items.iter().map(|item| u32::from(item % 8)).collect::<BTreeSet<_>>());
         let [x, y] = [&a, &b].map(|items| items.iter().copied().collect::<HashSet<_>>());
         assert_eq!(sorted(x.union(&y).clone()), sorted(a.union(&b)));
         assert_eq!(sorted(x.intersection(&y).clone()), sorted(a.intersection(&b)));
@@ -50,7 +51,7 @@ fn bulk_removal() {
 
 #[test]
 fn reservations() {
-    let mut set = HashSet::from([1]);
+    let mut set = HashSet::from([1_u32]);
     set.reserve(100);
     assert!(set.try_reserve(200).is_ok() && set.try_reserve(usize::MAX).is_err());
     set.clear();
@@ -63,7 +64,7 @@ fn reservations() {
 
 #[test]
 fn debug_output() {
-    let (one, none) = (HashSet::from([1]), HashSet::new());
+    let (one, none) = (HashSet::from([1_u32]), HashSet::new());
     assert_eq!(format!("{one:?} {:?} {:?}", one.iter(), one.clone().drain()), "{1} [1] [1]");
     assert_eq!(format!("{:?} {:?}", one.union(&none), one.intersection(&none)), "[1] []");
     assert_eq!(format!("{:?} {:?}", one.into_iter(), hash_set::Iter::<u8>::default()), "[1] []");

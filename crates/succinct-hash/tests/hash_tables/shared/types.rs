@@ -52,7 +52,7 @@ fn a_map_may_borrow_from_what_is_declared_after_it() {
     let (mut map, mut set) = (HashMap::new(), HashSet::new());
     let text = String::from("a b a");
     for word in text.split(' ') {
-        map.insert(word, vec![word]);
+        *map.entry(word).or_insert(0) += 1;
         set.insert(word);
     }
     assert_eq!((map.len(), set.len()), (2, 2));
@@ -60,10 +60,10 @@ fn a_map_may_borrow_from_what_is_declared_after_it() {
 
 #[test]
 fn a_map_is_shared_by_threads_and_dropped_on_another() {
-    let map: HashMap<u32, String> = (0..20_000).map(|key| (key, key.to_string())).collect();
+    let map: HashMap<String, u32> = (0..20_000).map(|n| (n.to_string(), n)).collect();
     thread::scope(|scope| {
         for _ in 0..2 {
-            scope.spawn(|| assert!((0..20_000).all(|key| map[&key] == key.to_string())));
+            scope.spawn(|| assert!((0..20_000).all(|n| map[&n.to_string()] == n)));
         }
     });
     assert_eq!(thread::spawn(move || map.len()).join().unwrap(), 20_000);
