@@ -26,7 +26,7 @@ pub struct DepthCap {
 }
 
 impl DepthCap {
-    /// The paper's cap for a tree of `slots` slots and depth `k`: Pr[s(x) < i] = 1 / (log^(i) n)².
+    /// The paper's cap for a tree of `slots` slots and depth `k`: `Pr[s(x) < i] = 1 / (log^(i) n)²`.
     /// Once the iterated logarithm has fallen to 1, no ball goes deeper. O(k).
     ///
     /// # Errors
@@ -58,7 +58,7 @@ impl DepthCap {
         self.open_to_all.max(Depth(passed as u8))
     }
 
-    /// Pr[s(x) < `depth`]: the share of balls that may not go as deep as `depth`. O(1).
+    /// `Pr[s(x) < depth]`: the share of balls that may not go as deep as `depth`. O(1).
     pub fn chance_below(&self, depth: Depth) -> f64 {
         if depth <= self.open_to_all {
             return 0.0;
