@@ -5,11 +5,10 @@ extern crate alloc;
 #[cfg(any(feature = "std", test))]
 extern crate std;
 
-mod trie;
-
-pub use trie::{TrieRouter, Values};
 mod displaced;
+mod trie;
 mod unary;
 
 pub use displaced::{Cell, DisplacedRouter, Home, Location, Route};
+pub use trie::{TrieRouter, Values};
 pub use unary::UnaryRouter;
