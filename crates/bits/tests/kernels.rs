@@ -60,6 +60,22 @@ fn fields_read_back_and_leave_their_neighbours() {
 }
 
 #[test]
+fn words_select_and_extract_as_lists_of_bits_do() {
+    for_all(|case| {
+        let [word, mask] =
+            [(); 2].map(|()| case.below(BITS - 64)).map(|at| case.field(at, Width::WORD));
+        let ones = |word: u64| (0..64).filter(move |bit| word >> bit & 1 == 1);
+        let rank = case.below(64);
+        let selected = dispatch!(case.cpu, |backend| backend.select_or_end(word, rank as u32));
+        assert_eq!(selected, ones(word).nth(rank).unwrap_or(64));
+        for mask in [mask, !mask, u64::MAX] {
+            let packed = ones(mask).rfold(0, |packed, bit| packed << 1 | word >> bit & 1);
+            assert_eq!(dispatch!(case.cpu, |backend| backend.extract(word, mask)), packed);
+        }
+    });
+}
+
+#[test]
 fn bits_move_as_copy_within_moves_them() {
     for_all(|case| {
         let longest = [140, 400, 3000][case.below(3)];

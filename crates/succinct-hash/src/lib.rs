@@ -10,15 +10,14 @@ extern crate std;
 mod directory;
 mod error;
 mod filter;
-#[allow(dead_code)]
 mod hash;
 mod narrow;
 pub mod packed;
-#[allow(dead_code)]
 mod routed;
 mod space;
 mod static_tables;
 mod tuning;
+mod wide;
 
 pub use error::Error;
 pub use filter::{Filter, FilterBuilder};

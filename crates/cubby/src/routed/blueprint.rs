@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use succinct_hash_bits::{AllocError, Cpu};
+use succinct_hash_bits::AllocError;
 use succinct_hash_kick_tree::{Depth, FreeSlotTree};
 
 use super::layout::{Layout, MAX_HOME_BITS, Tree};
@@ -49,13 +49,12 @@ impl<R: Router> Blueprint<R> {
         }
         let tiers = Tiers::fresh(geometry, balls.len() as u32, Trend::Growing);
         let layout = Layout::new(tiers, home_bits, *tiers.lens().end());
-        Self::draw(layout, Cpu::detect(), sorted_by_home(&layout, balls)?, 0)
+        Self::draw(layout, sorted_by_home(&layout, balls)?, 0)
     }
 
     /// The balls are sorted by home. Those in the first `settled` slots stay there.
     pub(super) fn draw(
         layout: Layout,
-        cpu: Cpu,
         mut balls: Vec<Ball>,
         settled: u32,
     ) -> Result<Self, AllocError> {
@@ -78,7 +77,7 @@ impl<R: Router> Blueprint<R> {
         let Site { mut order, waiting, .. } = site;
         drop(waiting);
         order.pop();
-        Ok(Self { routers: Routers::build(layout, cpu, balls)?, order })
+        Ok(Self { routers: Routers::build(layout, balls)?, order })
     }
 
     /// For each slot, the `slot` of the ball that belongs there. O(1).

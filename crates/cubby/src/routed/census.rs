@@ -2,6 +2,8 @@
 
 use alloc::{vec, vec::Vec};
 
+use succinct_hash_kick_tree::Depth;
+
 use super::router::Router;
 use super::routers::Routers;
 use super::{Facility, Slots};
@@ -19,7 +21,63 @@ pub struct Tier {
     pub keys: Vec<usize>,
 }
 
+/// What [`Facility::router_bytes`] is made of. The rest of it is room to grow.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Usage {
+    /// The routers.
+    pub router_bytes: usize,
+    /// The index of the mini-array that holds them.
+    pub index_bytes: usize,
+    /// The ways back from slots to keys, which only removals make.
+    pub backlink_bytes: usize,
+}
+
 impl<S: Slots, R: Router> Facility<S, R> {
+    /// Where the memory beside the entries goes. O(homes).
+    pub fn usage(&self) -> Usage {
+        let array = self.routers.array();
+        let backlink_bytes = self.router_bytes() - array.allocated_bytes();
+        Usage { router_bytes: array.data_bytes(), index_bytes: array.index_bytes(), backlink_bytes }
+    }
+
+    /// Panics unless both invariants of section 5.2 hold, and routers and slots agree. For tests.
+    /// O(len + homes).
+    pub fn check_invariants(&self) {
+        let tiers = self.tiers();
+        for (j, tier) in tiers.iter().enumerate() {
+            let has_larger = tiers[j + 1..].iter().any(|tier| !tier.keys.is_empty());
+            let fewest = if has_larger { tier.target.div_ceil(2) } else { 0 };
+            assert!(
+                (fewest..=3 * tier.target).contains(&tier.keys.len()),
+                "distribution: {tiers:?}"
+            );
+            for (cubby, &keys) in tier.keys.iter().enumerate() {
+                let is_tail = j == 0 && cubby + 1 == tier.keys.len();
+                assert!(keys == tier.cubby_slots || is_tail && keys > 0, "saturation: {tiers:?}");
+            }
+        }
+
+        let (layout, mut routes) = (self.routers.layout, vec![0; self.len()]);
+        self.routers.for_each(|ball| {
+            routes[ball.slot as usize] += 1;
+            let (home, Some(links)) = (layout.home(ball.hash), &self.backlinks) else { return };
+            if let Some(tree) = layout.tree_of(ball.slot).filter(|tree| tree.leaf_depth().0 > 0) {
+                let guest =
+                    (tree.depth_of(home, ball.slot) == Depth::ROOT).then_some((ball.slot, home));
+                assert_eq!(
+                    links.guests.any_in(ball.slot..ball.slot + 1),
+                    guest,
+                    "guests are listed"
+                );
+            }
+            if let Some(index) = (ball.slot as usize + links.tail.len()).checked_sub(self.len()) {
+                assert_eq!(u32::from(links.tail[index]), home, "the tail's homes are listed");
+            }
+        });
+        assert!(routes.iter().all(|&count| count == 1), "one key leads to each slot");
+    }
+
     /// The tiers from the tail's up, and last the main cubby if there is one. O(len + homes).
     pub fn tiers(&self) -> Vec<Tier> {
         let tiers = self.routers.layout.tiers;

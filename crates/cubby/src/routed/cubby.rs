@@ -4,7 +4,6 @@ use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::mem;
 
-use succinct_hash_bits::Cpu;
 use succinct_hash_kick_tree::{FreeSlotTree, Full};
 
 use super::guests::Guests;
@@ -54,7 +53,7 @@ impl<T: Default, R: Router> Cubby<T, R> {
         }
         let (slots, home_bits) = (capacity as u32, capacity.next_power_of_two().ilog2());
         let layout = Layout::new(Tiers::single(geometry, slots), home_bits, slots);
-        let routers = Routers::new(layout, Cpu::detect());
+        let routers = Routers::new(layout);
         let mut free = FreeSlotTree::new(capacity);
         (0..capacity).for_each(|slot| free.mark_free(slot));
         let slots = core::iter::repeat_with(T::default).take(capacity).collect();

@@ -2,8 +2,9 @@
 
 use alloc::boxed::Box;
 use alloc::vec::Vec;
+use core::ops::Range;
 
-use succinct_hash_bits::{AllocError, Cpu};
+use succinct_hash_bits::AllocError;
 
 use super::guests::Guests;
 use super::kick::{CubbyBins, Hole, Moving};
@@ -59,7 +60,7 @@ impl<S: Slots, R: Router> Facility<S, R> {
         assert!(slots.is_empty(), "a new facility has no entries");
         let tiers = Tiers::fresh(geometry, 0, Trend::Growing);
         let layout = Layout::new(tiers, home_bits, *tiers.lens().end());
-        Self::assemble(Routers::new(layout, Cpu::detect()), slots)
+        Self::assemble(Routers::new(layout), slots)
     }
 
     pub(super) fn assemble(routers: Routers<R>, slots: S) -> Self {
@@ -123,6 +124,12 @@ impl<S: Slots, R: Router> Facility<S, R> {
         layout.main().preferred(layout.home(high_half(hash))) as usize
     }
 
+    /// Starts to fetch the router of `hash`, ahead of a lookup. O(1).
+    #[inline(always)]
+    pub fn prefetch(&self, hash: u64) {
+        self.routers.prefetch(high_half(hash));
+    }
+
     /// The first slot that [`Self::find`] would offer, by a shorter path. O(1) expected.
     #[inline(always)]
     pub fn first_candidate(&self, hash: u64) -> Option<usize> {
@@ -147,6 +154,14 @@ impl<S: Slots, R: Router> Facility<S, R> {
     /// If memory is refused.
     pub fn balls(&self) -> Result<Vec<Ball>, AllocError> {
         self.routers.balls(self.len())
+    }
+
+    /// Visits the [`balls`](Self::balls) of those of `homes` that exist. O(homes + balls).
+    pub fn visit(&self, homes: Range<u32>, mut visit: impl FnMut(Ball)) {
+        self.routers.search(homes.start..homes.end.min(1 << self.home_bits()), |ball| {
+            visit(ball);
+            false
+        });
     }
 
     /// Adds a key to the tail, and returns its slot. `push` must append its entry to the slots,
@@ -249,7 +264,8 @@ impl<S: Slots, R: Router> Facility<S, R> {
             Box::new(Backlinks { guests, tail: Vec::new(), removals_left })
         });
         if links.tail.is_empty() {
-            let count = (len / 32).max(32).min(len);
+            // Only the tail's tier is safe from kicks.
+            let count = (len / 32).max(32).min(len - routers.layout.tiers.start(0));
             links.tail.reserve_exact(count.max(2) as usize);
             links.tail.resize(count as usize, 0);
             routers.for_each(|ball| {
@@ -273,7 +289,7 @@ impl<S: Slots, R: Router> Facility<S, R> {
         balls: Vec<Ball>,
     ) -> Result<Blueprint<R>, AllocError> {
         let layout = Layout::new(tiers, self.home_bits(), *tiers.lens().end());
-        Blueprint::draw(layout, self.routers.cpu(), balls, settled)
+        Blueprint::draw(layout, balls, settled)
     }
 
     fn adopt(&mut self, mut blueprint: Blueprint<R>) {

@@ -94,6 +94,15 @@ impl GappedArray {
         self.block.allocated_bytes()
     }
 
+    pub fn index_bytes(&self) -> usize {
+        self.record(self.groups())
+    }
+
+    /// The strings' total length. O(entries).
+    pub fn data_bytes(&self) -> usize {
+        (0..self.groups()).map(|group| self.used(group).len()).sum()
+    }
+
     #[inline(always)]
     pub fn bytes(&self) -> &[u8] {
         &self.block
@@ -138,6 +147,11 @@ impl GappedArray {
         let guess = guess.wrapping_offset(KNOT_UNIT * isize::from(knot));
         prefetch(guess.wrapping_sub(24));
         prefetch(guess.wrapping_add(40));
+    }
+
+    #[inline(always)]
+    pub fn prefetch_index(&self, entry: usize) {
+        prefetch(self.block.as_ptr().wrapping_add(self.record(entry / GROUP)));
     }
 
     #[inline(always)]

@@ -2,6 +2,7 @@
 
 use core::fmt;
 
+use succinct_hash_bits::Cpu;
 use succinct_hash_kick_tree::Depth;
 
 /// The most tiers of equal cubbies that a facility has below its main cubby.
@@ -26,6 +27,7 @@ pub struct Geometry {
     tier_bits: [u8; MAX_TIERS],
     tiers: u8,
     share: u8,
+    cpu: Cpu,
 }
 
 /// Why a [`Geometry`] or a [`Cubby`](super::Cubby) cannot be made.
@@ -90,7 +92,14 @@ impl Geometry {
             return Err(GeometryError::BadBins);
         }
         let kick_depth = sizes.len() as u8;
-        Ok(Self { bin_bits, kick_depth, tier_bits: [6, 0, 0], tiers: 1, share: 2 })
+        Ok(Self {
+            bin_bits,
+            kick_depth,
+            tier_bits: [6, 0, 0],
+            tiers: 1,
+            share: 2,
+            cpu: Cpu::detect(),
+        })
     }
 
     /// The same bins, with cubbies of these sizes below the main one, the tail's size first. O(1).
@@ -117,6 +126,17 @@ impl Geometry {
             1..=50 => Ok(Self { share: percent as u8, ..self }),
             _ => Err(GeometryError::BadShare),
         }
+    }
+
+    /// The same sizes, run on this backend and not on [`Cpu::detect`]'s. O(1).
+    #[must_use]
+    pub fn with_cpu(self, cpu: Cpu) -> Self {
+        Self { cpu, ..self }
+    }
+
+    #[inline(always)]
+    pub(super) fn cpu(&self) -> Cpu {
+        self.cpu
     }
 
     /// The paper's k: the depth of the leaves, and the most kicks in an update. O(1).

@@ -33,7 +33,7 @@ mod tiers;
 use succinct_hash_bits::AllocError;
 
 pub use blueprint::Blueprint;
-pub use census::Tier;
+pub use census::{Tier, Usage};
 pub use cubby::Cubby;
 pub use facility::Facility;
 pub use geometry::{Geometry, GeometryError};

@@ -25,22 +25,21 @@ pub(super) struct Routers<R> {
     pub layout: Layout,
     array: GappedArray,
     widths: Widths,
-    cpu: Cpu,
     coding: PhantomData<R>,
 }
 
 impl<R: Router> Routers<R> {
     /// Routers with no key. Allocates nothing.
-    pub fn new(layout: Layout, cpu: Cpu) -> Self {
+    pub fn new(layout: Layout) -> Self {
         let (array, widths) = (GappedArray::default(), Widths::of(&layout));
-        Self { layout, array, widths, cpu, coding: PhantomData }
+        Self { layout, array, widths, coding: PhantomData }
     }
 
     /// Routers for `balls`, which are sorted by home.
-    pub fn build(layout: Layout, cpu: Cpu, mut balls: Vec<Ball>) -> Result<Self, AllocError> {
-        let mut routers = Self::new(layout, cpu);
+    pub fn build(layout: Layout, mut balls: Vec<Ball>) -> Result<Self, AllocError> {
+        let mut routers = Self::new(layout);
         let (this, balls) = (&mut routers, &mut balls);
-        dispatch!(cpu, |_backend| this.encode(balls))?;
+        dispatch!(this.cpu(), |_backend| this.encode(balls))?;
         Ok(routers)
     }
 
@@ -81,8 +80,20 @@ impl<R: Router> Routers<R> {
         Ok(())
     }
 
-    pub fn cpu(&self) -> Cpu {
-        self.cpu
+    #[inline(always)]
+    fn cpu(&self) -> Cpu {
+        self.layout.tiers.geometry.cpu()
+    }
+
+    pub fn array(&self) -> &GappedArray {
+        &self.array
+    }
+
+    /// Starts to fetch the router of `hash`, and its part of the index.
+    #[inline(always)]
+    pub fn prefetch(&self, hash: u32) {
+        self.array.prefetch_index(Self::address(&self.layout, hash).0);
+        self.array.prefetch(hash);
     }
 
     pub fn allocated_bytes(&self) -> usize {
@@ -101,7 +112,7 @@ impl<R: Router> Routers<R> {
     #[inline(always)]
     pub fn first(&self, hash: u32) -> Option<u32> {
         self.array.prefetch(hash);
-        dispatch!(self.cpu, |backend| {
+        dispatch!(self.cpu(), |backend| {
             let (router, name) = Self::address(&self.layout, hash);
             match R::first(backend, &self.array, router, name) {
                 First::Absent => None,
@@ -120,7 +131,7 @@ impl<R: Router> Routers<R> {
     /// Offers `is_match` the slots of the keys with the home and tag of `hash`, oldest first.
     #[inline(always)]
     pub fn find(&self, hash: u32, is_match: impl FnMut(u32) -> bool) -> Option<u32> {
-        dispatch!(self.cpu, |backend| self.find_with(backend, hash, is_match))
+        dispatch!(self.cpu(), |backend| self.find_with(backend, hash, is_match))
     }
 
     #[inline(always)]
@@ -162,7 +173,7 @@ impl<R: Router> Routers<R> {
         if self.array.is_empty() || homes.is_empty() {
             return None;
         }
-        dispatch!(self.cpu, |backend| {
+        dispatch!(self.cpu(), |backend| {
             let (layout, shift) = (self.layout, 32 - R::TAG_BITS - self.layout.home_bits);
             for router in homes.start >> R::HOME_BITS..=(homes.end - 1) >> R::HOME_BITS {
                 let first = router << R::HOME_BITS;
@@ -217,14 +228,14 @@ impl<R: Router> Routers<R> {
     #[inline]
     pub fn add(&mut self, Ball { hash, slot }: Ball) -> Result<(), AllocError> {
         if self.array.is_empty() {
-            *self = Self::build(self.layout, self.cpu, Vec::new())?;
+            *self = Self::build(self.layout, Vec::new())?;
         }
-        dispatch!(self.cpu, |backend| self.edit_with(backend, hash, None, Some(slot)))
+        dispatch!(self.cpu(), |backend| self.edit_with(backend, hash, None, Some(slot)))
     }
 
     /// Records that a key has moved to `to`, or is gone. On an error nothing has changed.
     pub fn redirect(&mut self, ball: Ball, to: Option<u32>) -> Result<(), AllocError> {
-        dispatch!(self.cpu, |backend| self.edit_with(backend, ball.hash, Some(ball.slot), to))
+        dispatch!(self.cpu(), |backend| self.edit_with(backend, ball.hash, Some(ball.slot), to))
     }
 
     #[inline(always)]

@@ -1,3 +1,4 @@
+use succinct_hash_bits::Cpu;
 use succinct_hash_cubby::routed::{Compact, Facility, Geometry, Router, Slots, Tagged};
 
 use crate::{check, hash};
@@ -76,20 +77,6 @@ impl<R: Router> Model<R> {
         assert_eq!(self.facility.len(), self.keys.len());
         assert!(self.keys.iter().all(|&key| self.find(key).is_some()));
     }
-
-    fn check_invariants(&self) {
-        let tiers = self.facility.tiers();
-        assert_eq!(tiers.iter().flat_map(|tier| &tier.keys).sum::<usize>(), self.keys.len());
-        for (j, tier) in tiers.iter().enumerate() {
-            let has_larger = tiers[j + 1..].iter().any(|tier| !tier.keys.is_empty());
-            assert!(tier.keys.len() <= 3 * tier.target, "distribution: {tiers:?}");
-            assert!(!has_larger || 2 * tier.keys.len() >= tier.target, "distribution: {tiers:?}");
-            for (cubby, &keys) in tier.keys.iter().enumerate() {
-                let is_tail = j == 0 && cubby + 1 == tier.keys.len();
-                assert!(keys == tier.cubby_slots || is_tail && keys > 0, "saturation: {tiers:?}");
-            }
-        }
-    }
 }
 
 fn wander<R: Router>(geometry: Geometry, home_bits: u32, hash_bits: u32, seed: u64) {
@@ -102,7 +89,7 @@ fn wander<R: Router>(geometry: Geometry, home_bits: u32, hash_bits: u32, seed: u
             } else {
                 model.remove();
             }
-            model.check_invariants();
+            model.facility.check_invariants();
             if model.facility.slots().rebuilds > rebuilds {
                 model.check_contents();
             }
@@ -120,6 +107,7 @@ fn both_invariants_hold_after_every_operation() {
         let tiers = [&[64][..], &[4], &[2, 16], &[2, 8, 32], &[4, 8, 16]][pick(5)];
         let geometry = Geometry::with_bins(bins).unwrap().with_tiers(tiers).unwrap();
         let geometry = geometry.with_share([2, 20, 50][pick(3)]).unwrap();
+        let geometry = geometry.with_cpu(Cpu::available().take(1 + pick(3)).last().unwrap());
         let (home_bits, hash_bits) = ([0, 5, 9, 9, 10][pick(5)], [0, 4, 64, 64, 64][pick(5)]);
         [wander::<Compact>, wander::<Tagged>][pick(2)](geometry, home_bits, hash_bits, seed);
     }

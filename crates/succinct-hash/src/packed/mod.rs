@@ -8,12 +8,15 @@ mod convert;
 mod entry;
 mod iter;
 mod map;
+mod narrow_table;
 mod set;
 mod set_algebra;
 mod table;
 mod traits;
+mod wide_table;
 
 pub use builder::Builder;
+pub(crate) use builder::Settings;
 pub use convert::{ByteArray, Packed};
 pub use entry::{Entry, OccupiedEntry, VacantEntry};
 pub use iter::{IntoIter, IntoKeys, IntoValues, Iter, Keys, Values};

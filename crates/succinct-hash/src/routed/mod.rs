@@ -6,7 +6,7 @@
 mod regroup;
 mod resize;
 
-use succinct_hash_bits::{AllocError, Width};
+use succinct_hash_bits::{AllocError, Block, Width};
 use succinct_hash_cubby::routed::{Facility, Geometry, Router, Slots};
 
 use crate::directory::{Directory, FacilityId, Prefix};
@@ -86,6 +86,10 @@ impl<S: Slots, R, F> RoutedTable<S, R, F> {
 }
 
 impl<S: Storage<Router = R, Format = F>, R: Router, F: Copy> RoutedTable<S, R, F> {
+    pub(crate) fn reserved(&self) -> usize {
+        self.reserved
+    }
+
     pub(crate) fn capacity(&self) -> usize {
         self.len.max(self.reserved)
     }
@@ -181,6 +185,15 @@ impl<S: Slots + Clone, R: Clone> Clone for Part<S, R> {
 impl<S: Slots + Clone, R: Clone, F: Copy> Clone for RoutedTable<S, R, F> {
     fn clone(&self) -> Self {
         Self { directory: self.directory.clone(), ..*self }
+    }
+}
+
+/// The bytes by which a block of entries grows: a page in the pool, a fraction of it on the heap.
+pub(crate) fn growth_step(bytes: usize) -> usize {
+    match Block::granularity(bytes) {
+        1 if bytes < 1 << 15 => (bytes / 8).max(64).next_power_of_two(),
+        1 => (bytes / 1024).next_power_of_two().max(1 << 10),
+        page => page,
     }
 }
 

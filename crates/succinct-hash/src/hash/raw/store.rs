@@ -10,6 +10,8 @@ use core::{mem, slice};
 
 use succinct_hash_bits::{AllocError, Block, prefetch};
 
+use crate::routed::growth_step;
+
 /// The first `len` of `capacity` places for a `T` at `start` hold values, which the store owns.
 /// Unless `T` is zero-sized or `capacity` is 0, `start` is the block's first aligned address.
 pub(super) struct Store<T> {
@@ -100,20 +102,10 @@ impl<T> Store<T> {
     pub(super) fn trim(&mut self, len: usize) {
         let len = len.max(self.owned.len);
         let spare = self.capacity.saturating_sub(len) * size_of::<T>();
-        if spare > 0 && spare >= 2 * Self::step(len * size_of::<T>()) {
+        if spare > 0 && spare >= 2 * growth_step(len * size_of::<T>()).max(size_of::<T>()) {
             // If the allocator refuses, the room stays.
             _ = self.set_capacity(len);
         }
-    }
-
-    /// The bytes by which a block of `bytes` grows: a page in the pool, a fraction on the heap.
-    fn step(bytes: usize) -> usize {
-        let step = match Block::granularity(bytes) {
-            1 if bytes < 1 << 15 => (bytes / 8).max(64),
-            1 => bytes / 64,
-            page => page,
-        };
-        step.next_power_of_two().max(size_of::<T>())
     }
 
     #[inline(never)]
@@ -122,7 +114,7 @@ impl<T> Store<T> {
         let needed = capacity.checked_mul(size_of::<T>()).filter(|&bytes| bytes < usize::MAX / 4);
         let needed = needed.ok_or(AllocError::new(usize::MAX))?;
         let bytes = match Block::granularity(needed) {
-            1 => needed.max(1).next_multiple_of(Self::step(needed)) + Self::LEAD,
+            1 => needed.max(1).next_multiple_of(growth_step(needed)) + Self::LEAD,
             page => (needed + Self::LEAD).next_multiple_of(page),
         };
         let lead = |block: &Block| block.start().addr().get().wrapping_neg() & Self::LEAD;
