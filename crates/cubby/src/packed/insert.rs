@@ -51,6 +51,10 @@ impl Facility {
         let ball = Ball { key: self.local(key), value };
         let moves = match self.code() {
             Code::Vacant => return Err(NeedsRebuild),
+            // Asked once, since the kicks themselves may use up the router's headroom.
+            Code::Homes | Code::Gaps if !self.layout.router.has_room(&self.block) => {
+                return Err(NeedsRebuild);
+            }
             Code::Bitmap => {
                 self.block[ball.key as usize / 8] |= 1 << (ball.key % 8);
                 1
@@ -207,7 +211,7 @@ impl<B: Backend> Tree<'_, B> {
     #[inline(always)]
     fn room_in_root(&self) -> Room<Lodging> {
         let (facility, layout) = (&*self.facility, &self.facility.layout);
-        if facility.displaced == layout.tail_slots || !layout.router.has_room(&facility.block) {
+        if facility.displaced == layout.tail_slots {
             return Room::Saturated;
         }
         if facility.holes() == 0 {
