@@ -65,6 +65,11 @@ pub enum Error {
     },
     /// A static table could not be built from these keys.
     PerfectHashing(crate::fks::Error),
+    /// The bytes are not a saved table or filter of the type asked for.
+    File(crate::FileError),
+    /// A reader, a writer or the file system failed.
+    #[cfg(feature = "std")]
+    Io(std::io::Error),
 }
 
 impl Error {
@@ -118,6 +123,9 @@ impl fmt::Display for Error {
                 write!(f, "cannot merge: the {name} must be the same, but is {ours} and {theirs}")
             }
             Self::PerfectHashing(error) => error.fmt(f),
+            Self::File(error) => error.fmt(f),
+            #[cfg(feature = "std")]
+            Self::Io(error) => error.fmt(f),
             Self::OutOfMemory { bytes } => AllocError::new(*bytes).fmt(f),
         }
     }

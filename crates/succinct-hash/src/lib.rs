@@ -9,7 +9,9 @@ extern crate std;
 #[allow(dead_code)]
 mod directory;
 mod error;
+mod file;
 mod filter;
+pub mod frozen;
 mod hash;
 mod narrow;
 pub mod packed;
@@ -20,7 +22,11 @@ mod tuning;
 mod wide;
 
 pub use error::Error;
+pub use file::FileError;
+#[doc(hidden)]
+pub use file::reseal;
 pub use filter::{Filter, FilterBuilder};
+pub use frozen::{FrozenFilter, FrozenMap, FrozenSet};
 pub use hash::{map as hash_map, map::HashMap, set as hash_set, set::HashSet};
 pub use packed::{Packed, PackedMap, PackedSet};
 pub use space::Space;

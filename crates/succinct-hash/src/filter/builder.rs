@@ -8,7 +8,7 @@ use succinct_hash_cubby::packed::KeyRange;
 use succinct_hash_families::{PortableState, random_seed};
 
 /// Far enough below 2^64 that every fingerprint stands for nearly the same number of hashes.
-const MOST_FINGERPRINTS: u64 = 1 << 60;
+pub(crate) const MOST_FINGERPRINTS: u64 = 1 << 60;
 
 /// Builds a [`Filter`]. Every step is optional and O(1).
 #[derive(Clone, Debug)]
@@ -51,13 +51,16 @@ impl FilterBuilder {
     /// # Errors
     /// Unless the rate is below 1, and at least about capacity / 2^60.
     pub fn build(self) -> Result<Filter, Error> {
+        fingerprints_for(self.capacity, self.rate).map(|count| self.with_fingerprints(count))
+    }
+
+    pub(crate) fn with_fingerprints(self, fingerprints: u64) -> Filter {
         let Self { capacity, rate, tuning, .. } = self;
-        let fingerprints = fingerprints_for(capacity, rate)?;
         let (policy, cpu) = match self.miniature {
             Some(cpu) => (tuning.policy().miniature(), cpu),
             None => (tuning.policy(), Cpu::detect()),
         };
-        Ok(Filter {
+        Filter {
             copies: Multiset::new(KeyRange::up_to(fingerprints - 1), policy, cpu),
             hasher: PortableState::with_seed(self.seed.unwrap_or_else(random_seed)),
             fingerprints,
@@ -65,7 +68,7 @@ impl FilterBuilder {
             capacity,
             rate,
             tuning,
-        })
+        }
     }
 }
 

@@ -4,6 +4,7 @@ mod builder;
 mod multiset;
 
 pub use builder::FilterBuilder;
+pub(crate) use builder::{MOST_FINGERPRINTS, fingerprints_for};
 
 use crate::narrow::{BATCH, Engine};
 use crate::{Error, Tuning};
@@ -39,14 +40,20 @@ use succinct_hash_families::{PortableState, hash_bytes};
 /// `_hash` calls. An item must go through the same kind of call every time.
 #[derive(Clone)]
 pub struct Filter {
-    copies: Multiset,
+    pub(crate) copies: Multiset,
     hasher: PortableState,
     /// Fingerprints are the numbers below this.
-    fingerprints: u64,
-    len: usize,
+    pub(crate) fingerprints: u64,
+    pub(crate) len: usize,
     capacity: usize,
     rate: f64,
     tuning: Tuning,
+}
+
+/// Scales a hash to a number below `fingerprints`.
+#[inline(always)]
+pub(crate) fn fingerprint(hash: u64, fingerprints: u64) -> u64 {
+    ((u128::from(hash) * u128::from(fingerprints)) >> 64) as u64
 }
 
 /// The three operations, for one way to name an item.
@@ -158,6 +165,7 @@ impl Filter {
         Error::same("capacity", self.capacity, other.capacity)?;
         Error::same("rate", self.rate, other.rate)?;
         Error::same("seed", self.seed(), other.seed())?;
+        Error::same("number of fingerprints", self.fingerprints, other.fingerprints)?;
         if other.len > self.capacity - self.len {
             return Err(Error::FilterFull { capacity: self.capacity });
         }
@@ -237,7 +245,7 @@ impl Filter {
 
     #[inline(always)]
     fn fingerprint(&self, hash: u64) -> u64 {
-        ((u128::from(hash) * u128::from(self.fingerprints)) >> 64) as u64
+        fingerprint(hash, self.fingerprints)
     }
 
     #[inline]
@@ -263,6 +271,7 @@ impl PartialEq for Filter {
     fn eq(&self, other: &Self) -> bool {
         (self.capacity, self.rate, self.seed(), self.len)
             == (other.capacity, other.rate, other.seed(), other.len)
+            && self.fingerprints == other.fingerprints
             && self.copies.present().iter().eq(other.copies.present().iter())
             && self.copies.repeats().eq(other.copies.repeats())
     }

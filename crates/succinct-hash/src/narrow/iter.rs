@@ -53,6 +53,14 @@ impl Engine {
         core::iter::from_fn(move || self.advance(&mut position))
     }
 
+    /// The greatest key. O(facilities + the keys of one).
+    pub(crate) fn last_key(&self) -> Option<u64> {
+        let used = self.directory.as_slice().iter().filter(|(facility, _)| !facility.is_empty());
+        let first_key = used.map(|(_, prefix)| prefix.first_key).max()?;
+        let mut position = self.start_of(self.directory.find(first_key), self.len);
+        core::iter::from_fn(|| self.advance(&mut position)).last().map(|(key, _)| key)
+    }
+
     fn start_of(&self, facility: Option<FacilityId>, remaining: usize) -> Position {
         facility.map_or_else(Position::default, |id| Position {
             facility,

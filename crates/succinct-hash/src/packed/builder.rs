@@ -69,8 +69,8 @@ impl Settings {
 /// ```
 #[must_use]
 pub struct Builder<T> {
-    settings: Settings,
-    capacity: usize,
+    pub(crate) settings: Settings,
+    pub(crate) capacity: usize,
     builds: PhantomData<fn() -> T>,
 }
 

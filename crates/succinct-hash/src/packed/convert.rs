@@ -50,6 +50,10 @@ pub trait Packed: Copy {
     /// The bits that any value of the type fits in. [`Self::Bytes`] must have room for them.
     const BITS: u32;
 
+    /// Saved files record this number and `BITS`, and refuse a type for which either differs.
+    /// Numbers from 1 to 255 belong to this crate.
+    const FILE_TAG: u32 = 0;
+
     /// The array that holds the bits.
     type Bytes: ByteArray;
 
@@ -61,9 +65,10 @@ pub trait Packed: Copy {
 }
 
 macro_rules! packed_as_bytes {
-    ($($number:ty),*) => {$(
+    ($tag:literal: $($number:ty),*) => {$(
         impl Packed for $number {
             const BITS: u32 = 8 * size_of::<Self>() as u32;
+            const FILE_TAG: u32 = $tag;
             type Bytes = [u8; size_of::<Self>()];
 
             #[inline(always)]
@@ -83,6 +88,7 @@ macro_rules! packed_as_zigzag {
     ($($signed:ty: $unsigned:ty),*) => {$(
         impl Packed for $signed {
             const BITS: u32 = <$signed>::BITS;
+            const FILE_TAG: u32 = 2;
             type Bytes = [u8; size_of::<Self>()];
 
             #[inline(always)]
@@ -99,7 +105,8 @@ macro_rules! packed_as_zigzag {
     )*};
 }
 
-packed_as_bytes!(u8, u16, u32, u64, u128, usize, f32, f64);
+packed_as_bytes!(1: u8, u16, u32, u64, u128, usize);
+packed_as_bytes!(3: f32, f64);
 packed_as_zigzag!(i8: u8, i16: u16, i32: u32, i64: u64, i128: u128, isize: usize);
 
 impl<const N: usize> Packed for [u8; N] {
@@ -107,6 +114,7 @@ impl<const N: usize> Packed for [u8; N] {
         assert!(N < 1 << 29, "an array must have fewer than 2^32 bits");
         8 * N as u32
     };
+    const FILE_TAG: u32 = 4;
     type Bytes = Self;
 
     #[inline(always)]
@@ -122,6 +130,7 @@ impl<const N: usize> Packed for [u8; N] {
 
 impl Packed for bool {
     const BITS: u32 = 1;
+    const FILE_TAG: u32 = 5;
     type Bytes = [u8; 1];
 
     #[inline(always)]

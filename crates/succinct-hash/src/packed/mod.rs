@@ -15,8 +15,11 @@ mod table;
 mod traits;
 mod wide_table;
 
-pub use builder::Builder;
 pub(crate) use builder::Settings;
+pub(crate) use convert::{bits_needed, from_word, to_word};
+pub(crate) use table::Table;
+
+pub use builder::Builder;
 pub use convert::{ByteArray, Packed};
 pub use entry::{Entry, OccupiedEntry, VacantEntry};
 pub use iter::{IntoIter, IntoKeys, IntoValues, Iter, Keys, Values};

@@ -13,7 +13,7 @@ use succinct_hash_kick_tree::Depth;
 
 #[derive(Clone)]
 pub(crate) struct NarrowTable<K, V, P> {
-    engine: Engine,
+    pub(super) engine: Engine,
     permutation: P,
     max_key: u64,
     max_value: u64,

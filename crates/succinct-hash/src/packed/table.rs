@@ -65,6 +65,15 @@ impl<K: Packed, V: Packed, P: Permutation> Table<K, V, P> {
         }
     }
 
+    /// The engine, if it is the one that lists and loads whole words.
+    pub(crate) fn narrow_engine(&self) -> Option<&narrow::Engine> {
+        if let Self::Narrow(table) = self { Some(&table.engine) } else { None }
+    }
+
+    pub(crate) fn narrow_engine_mut(&mut self) -> Option<&mut narrow::Engine> {
+        if let Self::Narrow(table) = self { Some(&mut table.engine) } else { None }
+    }
+
     pub(crate) fn settings(&self) -> Settings {
         either!(self, |table| table.settings())
     }

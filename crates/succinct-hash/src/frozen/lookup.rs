@@ -1,0 +1,201 @@
+//! Finds a key in a list: its sample, then its run in the router, then its slot.
+//!
+//! The samples and routers are about 3 bits a key, and mostly stay in the cache, so a lookup waits
+//! for memory once. Each step gives up on what is rare (a crowded home, the last bytes of the file,
+//! damage) and leaves it to the segment's own search.
+
+use super::list::List;
+use crate::file::keys::word_of;
+use crate::file::segment::compare_rest;
+use crate::file::shape::{GROUP_HOMES, SEGMENT_HOMES, UNCROWDED};
+use crate::narrow::BATCH;
+use core::hint::select_unpredictable;
+use core::ops::Range;
+use succinct_hash_bits::{Backend, MATCH_LANES, PADDING, dispatch, window};
+
+/// The bytes of a router that are searched for a home, and those for the run after it.
+const VIEW: usize = 32 + 8;
+
+/// A key's group of homes.
+#[derive(Clone, Copy)]
+struct Group<'a> {
+    router: &'a [u8; VIEW],
+    /// The bits of the first byte that belong to earlier groups.
+    phase: usize,
+    /// The homes before the key's.
+    rank: usize,
+    /// The bit of the file at which the group's slots start.
+    slots: usize,
+}
+
+/// A key's home.
+#[derive(Clone, Copy)]
+struct Run {
+    /// The bit of the file at which its slots start.
+    slots: usize,
+    /// A low bit for each of them.
+    mask: u32,
+}
+
+impl<'a> List<'a> {
+    /// The bit of the file at which the slot of a key is. The whole slot may be read.
+    #[inline(always)]
+    pub(super) fn find(&self, backend: impl Backend, core: u64, rest: &[u8]) -> Option<usize> {
+        let Some(group) = self.group(core) else { return self.search(core, rest) };
+        self.prefetch_likely_slots(backend, group);
+        let run = self.run(backend, group);
+        self.slot(backend, run, core, rest)
+    }
+
+    /// Takes each step of a lookup for up to [`BATCH`] keys before the next. `core` gives `None`
+    /// for a key that cannot be there, and a key's rest is the range `rest` of its `bytes`.
+    #[inline(always)]
+    pub(super) fn find_many<Key, Rest: AsRef<[u8]>, T>(
+        &self,
+        keys: &[Key],
+        answers: &mut [T],
+        core: impl Fn(&Key) -> Option<u64>,
+        (bytes, rest): (impl Fn(&Key) -> Rest, impl Fn() -> Range<usize>),
+        answer: impl Fn(Option<usize>) -> T,
+    ) {
+        dispatch!(self.cpu, |backend| {
+            let (mut cores, mut groups, mut runs) = ([None; BATCH], [None; BATCH], [None; BATCH]);
+            for (keys, answers) in keys.chunks(BATCH).zip(answers.chunks_mut(BATCH)) {
+                for (i, key) in keys.iter().enumerate() {
+                    cores[i] = core(key);
+                    groups[i] = cores[i].and_then(|core| self.group(core));
+                    if let Some(group) = groups[i] {
+                        backend.prefetch(group.router, 0);
+                        backend.prefetch(group.router, VIEW - 1);
+                    }
+                }
+                for i in 0..keys.len() {
+                    runs[i] = match groups[i] {
+                        Some(group) => self.run(backend, group),
+                        None => None,
+                    };
+                    if let Some(run) = runs[i] {
+                        backend.prefetch(self.bytes, run.slots / 8);
+                        backend.prefetch(self.bytes, run.slots / 8 + PADDING - 1);
+                    }
+                }
+                for (i, (key, out)) in keys.iter().zip(answers).enumerate() {
+                    *out = answer(match cores[i] {
+                        Some(core) => {
+                            self.slot(backend, runs[i], core, &bytes(key).as_ref()[rest()])
+                        }
+                        None => None,
+                    });
+                }
+            }
+        });
+    }
+
+    #[inline(always)]
+    fn group(&self, core: u64) -> Option<Group<'a>> {
+        let (home, _) = self.shape.split(core.wrapping_sub(self.shape.first));
+        let row = self.row(usize::try_from(home / SEGMENT_HOMES as u64).ok()?)?;
+        if row.count > UNCROWDED as u64 || core.wrapping_sub(self.shape.first) > self.shape.span {
+            return None;
+        }
+        let (group, rank) =
+            (home as usize % SEGMENT_HOMES / GROUP_HOMES, home as usize % GROUP_HOMES);
+        let before =
+            usize::from(u16::from_le_bytes(*self.chunk(row.samples.wrapping_add(2 * group))?));
+        let bit = group * GROUP_HOMES + if self.shape.dense { 0 } else { before };
+        let router = self.chunk(row.router.wrapping_add(bit / 8))?;
+        let slots = row.slots.wrapping_mul(8).wrapping_add(before.wrapping_mul(self.stride()));
+        Some(Group { router, phase: bit % 8, rank, slots })
+    }
+
+    /// Asks for the slots while the router is still on its way.
+    #[inline(always)]
+    fn prefetch_likely_slots(&self, backend: impl Backend, group: Group<'_>) {
+        let likely = group.slots.wrapping_add(group.rank.wrapping_mul(self.bits_per_home)) / 8;
+        backend.prefetch(self.bytes, likely.wrapping_sub(16));
+        backend.prefetch(self.bytes, likely + 48);
+    }
+
+    #[inline(always)]
+    fn run(
+        &self,
+        backend: impl Backend,
+        Group { router, phase, rank, slots }: Group<'_>,
+    ) -> Option<Run> {
+        let word = |index: usize| u64::from_le_bytes(router.as_chunks().0[index]);
+        let ones = |word: u64| word.count_ones() as usize;
+        let (skipped, mask) = if self.shape.dense {
+            let from_home =
+                (u128::from(word(1)) << 64 | u128::from(word(0))) << (GROUP_HOMES - 1 - rank);
+            ((from_home << 1).count_ones() as usize, (from_home >> 127) as u64)
+        } else {
+            let wanted = rank + ones(word(0) & ((1 << phase) - 1));
+            let (mut index, mut before, mut seen) = (0, 0, 0);
+            for passed in 0..3 {
+                seen += ones(word(passed));
+                before = select_unpredictable(seen <= wanted, seen, before);
+                index += usize::from(seen <= wanted);
+            }
+            if wanted - before >= ones(word(index)) {
+                return None;
+            }
+            let marker =
+                64 * index + backend.select(word(index), (wanted - before) as u32) as usize % 64;
+            let following = window(router, marker) >> 1;
+            (marker - phase - rank, following.wrapping_sub(1) & !following)
+        };
+        let slots = slots.wrapping_add(skipped.wrapping_mul(self.stride()));
+        (mask < 1 << MATCH_LANES && slots < self.readable)
+            .then_some(Run { slots, mask: mask as u32 })
+    }
+
+    #[inline(always)]
+    fn slot(
+        &self,
+        backend: impl Backend,
+        run: Option<Run>,
+        core: u64,
+        rest: &[u8],
+    ) -> Option<usize> {
+        let Some(Run { slots, mask }) = run else { return self.search(core, rest) };
+        let (shape, stride) = (&self.shape, self.stride());
+        let (_, remainder) = shape.split(core.wrapping_sub(shape.first));
+        let matches =
+            backend.match_slots(self.bytes, slots, stride, shape.remainder, remainder) & mask;
+        if matches == 0 {
+            return None;
+        }
+        let slot = slots + matches.trailing_zeros() as usize * stride;
+        let wanted = |offset: usize, _| word_of(&rest[offset / 8..]);
+        if rest.is_empty()
+            || compare_rest(self.bytes, slot + shape.remainder.bits(), shape.rest_bits, wanted)
+                .is_eq()
+        {
+            return Some(slot);
+        }
+        self.search(core, rest)
+    }
+
+    #[inline(never)]
+    #[cold]
+    fn search(&self, core: u64, rest: &[u8]) -> Option<usize> {
+        let offset =
+            core.checked_sub(self.shape.first).filter(|&offset| offset <= self.shape.span)?;
+        let (home, remainder) = self.shape.split(offset);
+        let (segment, start) = self.segment((home / SEGMENT_HOMES as u64) as usize)?;
+        Some(
+            8 * start
+                + segment.find(&self.shape, home as usize % SEGMENT_HOMES, remainder, rest)?,
+        )
+    }
+
+    #[inline(always)]
+    fn stride(&self) -> usize {
+        self.shape.stride as usize
+    }
+
+    #[inline(always)]
+    fn chunk<const N: usize>(&self, at: usize) -> Option<&'a [u8; N]> {
+        self.bytes.get(at..at.wrapping_add(N))?.try_into().ok()
+    }
+}

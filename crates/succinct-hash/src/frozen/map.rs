@@ -1,0 +1,161 @@
+//! The view of a saved map.
+
+use super::list::{List, Trust};
+use super::{Iter, Keys, Values};
+use crate::file::header::{Kind, TableHeader};
+use crate::file::keys::{Coder, value_at};
+use crate::file::read::Reader;
+use crate::{Error, Packed};
+use core::{borrow::Borrow, fmt, marker::PhantomData};
+use succinct_hash_bits::{Backend, dispatch};
+use succinct_hash_families::{Mixer, Permutation};
+
+/// A saved [`PackedMap`](crate::PackedMap), queried in place. It wastes under a bit an entry.
+///
+/// ```
+/// use succinct_hash::{FrozenMap, PackedMap};
+///
+/// let bytes = PackedMap::from([(7u64, 1u8), (9, 2)]).to_bytes();
+/// let frozen = FrozenMap::<u64, u8>::from_bytes(&bytes)?;
+/// assert_eq!((frozen.get(9), frozen.get(8)), (Some(2), None));
+/// # Ok::<(), succinct_hash::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct FrozenMap<'a, K, V, P = Mixer> {
+    pub(super) list: List<'a>,
+    pub(super) coder: Coder<P>,
+    entries: PhantomData<fn() -> (K, V)>,
+}
+
+impl<'a, K: Packed, V: Packed, P: Permutation> FrozenMap<'a, K, V, P> {
+    super::constructors!();
+
+    /// The value of `key`. A key that is too wide is absent. O(1).
+    #[inline]
+    pub fn get(&self, key: impl Borrow<K>) -> Option<V> {
+        let key = *key.borrow();
+        dispatch!(self.list.cpu, |backend| Some(self.value(self.find(backend, key)?)))
+    }
+
+    /// Whether `key` has a value. O(1).
+    #[inline]
+    pub fn contains_key(&self, key: impl Borrow<K>) -> bool {
+        let key = *key.borrow();
+        dispatch!(self.list.cpu, |backend| self.find(backend, key).is_some())
+    }
+
+    /// [`Self::get`] for each key, faster on a large map. O(keys).
+    ///
+    /// # Panics
+    /// If the slices differ in length.
+    #[track_caller]
+    pub fn get_many(&self, keys: &[K], values: &mut [Option<V>]) {
+        self.find_many(keys, values, |slot| Some(self.value(slot?)));
+    }
+
+    /// The number of entries. O(1).
+    pub fn len(&self) -> usize {
+        self.list.len()
+    }
+
+    /// Whether there are no entries. O(1).
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// The width of a key. O(1).
+    pub fn key_bits(&self) -> u32 {
+        self.coder.key_bits
+    }
+
+    /// The width of a value. O(1).
+    pub fn value_bits(&self) -> u32 {
+        self.list.shape.value_bits
+    }
+
+    /// The seed of the permutation. O(1).
+    pub fn seed(&self) -> u64 {
+        self.coder.seed
+    }
+
+    /// The entries, in the order that the saved map had. Amortised O(1) each.
+    pub fn iter(&self) -> Iter<'_, K, V, P> {
+        Iter::new(self)
+    }
+
+    /// The keys. Amortised O(1) each.
+    pub fn keys(&self) -> Keys<'_, K, V, P> {
+        Keys(self.iter())
+    }
+
+    /// The values. Amortised O(1) each.
+    pub fn values(&self) -> Values<'_, K, V, P> {
+        Values(self.iter())
+    }
+
+    fn open(bytes: &'a [u8], trust: Trust) -> Result<(Self, usize), Error> {
+        Self::open_as(Kind::Map, bytes, trust)
+    }
+
+    pub(super) fn open_as(
+        kind: Kind,
+        bytes: &'a [u8],
+        trust: Trust,
+    ) -> Result<(Self, usize), Error> {
+        let reader = Reader::start(bytes)?;
+        let header = TableHeader::decode::<K, V, P>(kind, reader.payload())?;
+        let [list] = List::open(bytes, reader, [header.shape()], trust)?;
+        Ok((Self { list, coder: Coder::new(&header), entries: PhantomData }, list.bytes.len()))
+    }
+
+    #[inline(always)]
+    fn find(&self, backend: impl Backend, key: K) -> Option<usize> {
+        self.list.find(
+            backend,
+            self.coder.core(key)?,
+            &key.to_bytes().as_ref()[self.coder.rest::<K>()],
+        )
+    }
+
+    #[inline(always)]
+    #[track_caller]
+    pub(super) fn find_many<T>(
+        &self,
+        keys: &[K],
+        answers: &mut [T],
+        answer: impl Fn(Option<usize>) -> T,
+    ) {
+        assert_eq!(keys.len(), answers.len(), "there must be an answer for each key");
+        let rests = (|key: &K| key.to_bytes(), || self.coder.rest::<K>());
+        self.list.find_many(keys, answers, |&key| self.coder.core(key), rests, answer);
+    }
+
+    #[inline(always)]
+    fn value(&self, slot: usize) -> V {
+        let shape = &self.list.shape;
+        value_at(
+            self.list.bytes,
+            slot + shape.remainder.bits() + shape.rest_bits as usize,
+            shape.value_bits,
+        )
+    }
+}
+
+impl<'a, K: Packed, V: Packed, P: Permutation> IntoIterator for &'a FrozenMap<'_, K, V, P> {
+    type Item = (K, V);
+    type IntoIter = Iter<'a, K, V, P>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.iter()
+    }
+}
+
+impl<K: Packed, V: Packed, P: Permutation> fmt::Debug for FrozenMap<'_, K, V, P> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("FrozenMap")
+            .field("len", &self.len())
+            .field("key_bits", &self.key_bits())
+            .field("value_bits", &self.value_bits())
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,59 @@
+//! [`FrozenSet`], [`FrozenMap`] and [`FrozenFilter`], which query a saved file where it lies.
+//!
+//! A view borrows the bytes, at any alignment, and needs no `std`. It can be opened in three ways:
+//!
+//! | constructor | cost | checks |
+//! |---|---|---|
+//! | `from_bytes` | O(size) | every checksum and every rule of the format |
+//! | `from_prefix` | O(size) | the same, and returns the bytes that follow the table |
+//! | `from_bytes_unverified` | O(1) | the header, the type and the length |
+//!
+//! A damaged file that is opened unverified may give wrong answers. It never causes a panic, an
+//! endless loop or undefined behaviour.
+
+mod filter;
+mod iter;
+mod list;
+mod lookup;
+mod map;
+mod set;
+
+pub use filter::FrozenFilter;
+pub use iter::{Iter, Keys, Values};
+pub use map::FrozenMap;
+pub use set::FrozenSet;
+
+/// The constructors, from `Self::open(bytes, Trust) -> Result<(Self, length), Error>`.
+macro_rules! constructors {
+    () => {
+        /// Opens a saved file, and checks every byte of it. O(size).
+        ///
+        /// # Errors
+        /// If the bytes are damaged, cut short, followed by others, of another type or of a newer
+        /// version.
+        pub fn from_bytes(bytes: &'a [u8]) -> Result<Self, Error> {
+            let (view, length) = Self::open(bytes, Trust::Nothing)?;
+            crate::file::read::alone(bytes, length as u64)?;
+            Ok(view)
+        }
+
+        /// [`Self::from_bytes`] for the first of several tables. Also returns what follows it.
+        ///
+        /// # Errors
+        /// If its bytes are damaged, cut short, of another type or of a newer version.
+        pub fn from_prefix(bytes: &'a [u8]) -> Result<(Self, &'a [u8]), Error> {
+            Self::open(bytes, Trust::Nothing).map(|(view, length)| (view, &bytes[length..]))
+        }
+
+        /// Opens a saved file by its two ends alone. Damage between them may then give wrong
+        /// answers, but nothing worse. O(1).
+        ///
+        /// # Errors
+        /// If the header is damaged, of another type or of a newer version, or the bytes are not
+        /// exactly one table long.
+        pub fn from_bytes_unverified(bytes: &'a [u8]) -> Result<Self, Error> {
+            Ok(Self::open(bytes, Trust::Segments)?.0)
+        }
+    };
+}
+use constructors;
