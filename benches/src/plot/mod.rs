@@ -13,6 +13,7 @@ mod axis;
 
 use std::error::Error;
 use std::fs;
+use std::ops::Range;
 use std::path::Path;
 
 use plotters::coord::Shift;
@@ -32,8 +33,8 @@ const HEIGHT: u32 = 440;
 const LETTER_WIDTH: i32 = 7;
 const LINE_HEIGHT: i32 = 20;
 
-/// Okabe and Ito's colours, which colour-blind readers can tell apart, and three darker ones.
-const COLOURS: [RGBColor; 9] = [
+/// Okabe and Ito's colours, which colour-blind readers can tell apart, and six darker ones.
+const COLOURS: [RGBColor; 12] = [
     RGBColor(0, 114, 178),
     RGBColor(213, 94, 0),
     RGBColor(0, 158, 115),
@@ -43,6 +44,9 @@ const COLOURS: [RGBColor; 9] = [
     RGBColor(90, 50, 150),
     RGBColor(120, 120, 120),
     RGBColor(120, 70, 20),
+    RGBColor(110, 120, 0),
+    RGBColor(150, 20, 60),
+    RGBColor(20, 70, 80),
 ];
 
 /// How a series is drawn.
@@ -108,7 +112,7 @@ impl Plot {
             .y_desc(&self.y.title)
             .draw()?;
 
-        let right_edge = panel.get_pixel_range().0.end;
+        let room = chart.plotting_area().get_pixel_range().0.start..panel.get_pixel_range().0.end;
         let dots = self.series.iter().filter(|series| series.mark == Mark::Dots);
         let dots = dots.flat_map(|series| &series.points).map(|point| chart.backend_coord(point));
         let mut taken: Vec<_> = dots.map(|(x, y)| ((x - 5, y), 10)).collect();
@@ -117,7 +121,7 @@ impl Plot {
             let pixels: Vec<Pixel> = series.points.iter().map(|p| chart.backend_coord(p)).collect();
             trace(canvas, series.mark, colour, &pixels)?;
             if let (Mark::Dots, Some(&dot)) = (series.mark, pixels.first()) {
-                let at = free_place(dot, text_width(&series.name), right_edge, &mut taken);
+                let at = free_place(dot, text_width(&series.name), &room, &mut taken);
                 label(canvas, &series.name, colour, at)?;
             }
         }
@@ -204,12 +208,12 @@ fn text_width(text: &str) -> i32 {
 }
 
 /// Takes the nearest place beside `dot` for a label that covers none of the strips in `taken`.
-fn free_place(dot: Pixel, width: i32, right_edge: i32, taken: &mut Vec<(Pixel, i32)>) -> Pixel {
+fn free_place(dot: Pixel, width: i32, room: &Range<i32>, taken: &mut Vec<(Pixel, i32)>) -> Pixel {
     let (right, left) = (dot.0 + 9, dot.0 - 9 - width);
     let is_free = |&(x, y): &Pixel| {
         let clear_of =
             |&((tx, ty), w): &(Pixel, i32)| (y - ty).abs() > 12 || x > tx + w || x + width < tx;
-        x + width < right_edge && taken.iter().all(clear_of)
+        room.contains(&x) && room.contains(&(x + width)) && taken.iter().all(clear_of)
     };
     let rows = [0, -7, 7, -14, 14, -21, 21].map(|dy| dot.1 + dy);
     let mut places = rows.into_iter().flat_map(|y| [(right, y), (left, y)]);

@@ -77,7 +77,7 @@ fn report(field: &Field, reports: &[&str]) {
     if wanted("churn") {
         field.churn();
     }
-    let time = wanted("time").then(|| field.time(Role::Peer, backends));
+    let time = wanted("time").then(|| field.time(Role::Textbook, backends));
     if backends && time.is_none() {
         field.time(Role::Default, backends);
     }

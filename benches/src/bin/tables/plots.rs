@@ -8,6 +8,7 @@ use succinct_hash_benches::{bound, markdown};
 
 use crate::jobs;
 use crate::reports::{Field, Results, bytes_at};
+use crate::structures::Role;
 
 /// Smaller tables are mostly their fixed costs, which would squash the rest of the plot.
 const FIRST_SIZE: usize = 1000;
@@ -23,9 +24,12 @@ fn bits_per_key(field: &Field, space: &Results) -> [Plot; 2] {
     let key_bits = field.shape.key_bits;
     let mut bits = Plot::new(field.shape.title, Axis::log("keys"), Axis::linear("bits a key"));
     let mut waste = Plot::new("Above the bound", Axis::log("keys"), Axis::log("wasted bits a key"));
-    for (structure, readings) in &space.0 {
+    // The textbook tables are several times larger than any other, and would squash them.
+    for (structure, readings) in space.0.iter().filter(|(s, _)| s.role != Role::Textbook) {
         let held = || bytes_at(readings, "held", sizes());
-        bits.add(structure.name, Mark::Line, held().map(|(n, b)| (n as f64, b * 8.0 / n as f64)));
+        // At the left panel's scale the tunings would only hide each other.
+        let apart = held().filter(|_| structure.role != Role::Tuned);
+        bits.add(structure.name, Mark::Line, apart.map(|(n, b)| (n as f64, b * 8.0 / n as f64)));
         let wasted = held().map(|(n, bytes)| (n as f64, bound::waste(bytes, n, key_bits, 0)));
         waste.add(structure.name, Mark::Line, wasted);
     }

@@ -88,7 +88,7 @@ impl Field {
     }
 
     pub fn space(&self) -> Results {
-        let results = self.run_all("space", Role::Peer);
+        let results = self.run_all("space", Role::Textbook);
         let held = |readings| bytes_at(readings, "held", jobs::ladder(self.n));
         let mut table = Table::new([
             "",
@@ -139,9 +139,11 @@ impl Field {
                     .map(move |cpu| (s, cpu.name(), Readings::default()))
             })
             .collect();
-        for _ in 0..self.rounds {
+        for round in 0..self.rounds {
             for (structure, readings) in &mut results.0 {
-                readings.append(self.run("time", structure));
+                if round == 0 || self.named || structure.role != Role::Textbook {
+                    readings.append(self.run("time", structure));
+                }
             }
             for (structure, backend, readings) in &mut forced {
                 let variables = [("SUCCINCT_HASH_BACKEND", *backend)];

@@ -38,8 +38,10 @@ pub enum Role {
     Baseline,
     /// Our table with other settings.
     Tuned,
-    /// Anything else.
+    /// Another crate's structure, or one of ours that competes with them.
     Peer,
+    /// A classic design that is here for scale. It is timed once, to keep the run short.
+    Textbook,
 }
 
 const fn structure(
@@ -60,10 +62,10 @@ pub const SHAPES: &[Shape] = &[
         structure("hashbrown", "hashbrown", Role::Baseline, |job| job.run(HashSet::<u64>::new)),
         structure("sparse", "sparse-hash-map", Role::Peer, |job| job.run(sparse)),
         structure("qfilter", "qfilter", Role::Peer, |job| job.run(Quotient::<64>::new)),
-        structure("chaining", "chaining", Role::Peer, |job| job.run(ChainedSet::new)),
-        structure("linear", "linear probing", Role::Peer, |job| job.run(LinearSet::new)),
-        structure("cuckoo", "cuckoo hashing", Role::Peer, |job| job.run(CuckooSet::new)),
-        structure("dynamic", "dynamic perfect hashing", Role::Peer, |job| job.run(DynamicMap::<u64, ()>::new)),
+        structure("chaining", "chaining", Role::Textbook, |job| job.run(ChainedSet::new)),
+        structure("linear", "linear probing", Role::Textbook, |job| job.run(LinearSet::new)),
+        structure("cuckoo", "cuckoo hashing", Role::Textbook, |job| job.run(CuckooSet::new)),
+        structure("dynamic", "dynamic perfect hashing", Role::Textbook, |job| job.run(DynamicMap::<u64, ()>::new)),
     ] },
     Shape { id: "map62", title: "Maps from 62 to 8 bits", key_bits: 62, value_bits: 8, structures: &[
         structure("packed-map", "PackedMap", Role::Default, |job| job.run(map62)),
