@@ -19,7 +19,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         });
     let turnovers = options.count("turnovers", "3", "updates a slot on the curve");
     let n = options.count("n", "1e6", "entries in each table");
-    let rounds = options.count("rounds", "3", "repeats of each timing");
+    let rounds = options.count("rounds", "1", "repeats of each timing");
     options.finish();
 
     if parts.contains(&"curve") {

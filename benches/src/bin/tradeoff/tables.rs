@@ -53,7 +53,7 @@ pub fn run(n: usize, rounds: usize) -> Result<(), Box<dyn Error>> {
     };
     let panels = [
         panel("Waste after churn", "bits an entry", |at| at.waste_after_churn),
-        panel("Update: a removal and an insertion", "ns", |at| at.update),
+        panel("Update: a removal and an insertion", "µs", |at| at.update / 1e3),
         panel("Hit", "ns", |at| at.hit),
     ];
     plot::save("tradeoff-tables.svg", &panels)
