@@ -127,7 +127,8 @@ fn serve(words: &[&str]) -> Readings {
 
 impl Job {
     fn run<F: Full>(&self, fill: impl Fn(&[u64]) -> F) -> Readings {
-        let (n, order) = (self.capacity, Keys::new(64, 1));
+        // Other keys for each capacity, or the pooled samples of the rate would not be independent.
+        let (n, order) = (self.capacity, Keys::new(64, self.capacity as u64));
         let probes = match self.is_timed {
             true => LOOKUPS,
             false => LOOKUPS.min((FALSE_POSITIVES / self.rate) as usize),
