@@ -11,7 +11,7 @@ use crate::file::shape::{GROUP_HOMES, SEGMENT_HOMES, UNCROWDED};
 use crate::narrow::BATCH;
 use core::hint::select_unpredictable;
 use core::ops::Range;
-use succinct_hash_bits::{Backend, MATCH_LANES, PADDING, dispatch, window};
+use succinct_hash_bits::{Backend, MATCH_LANES, PADDING, dispatch, outline, window};
 
 /// The bytes of a router that are searched for a home, and those for the run after it.
 const VIEW: usize = 32 + 8;
@@ -41,7 +41,16 @@ impl<'a> List<'a> {
     /// The bit of the file at which the slot of a key is. The whole slot may be read.
     #[inline(always)]
     pub(super) fn find(&self, backend: impl Backend, core: u64, rest: &[u8]) -> Option<usize> {
-        let Some(group) = self.group(core) else { return self.search(core, rest) };
+        // Apart, the rarer codings take no registers and no branches from the usual one.
+        if self.shape.dense || self.stride() > 64 {
+            return outline!(backend, self.find_in_steps(backend, core, rest));
+        }
+        self.find_in_steps(backend, core, rest)
+    }
+
+    #[inline(always)]
+    fn find_in_steps(&self, backend: impl Backend, core: u64, rest: &[u8]) -> Option<usize> {
+        let Some(group) = self.group(backend, core) else { return self.search(core, rest) };
         self.prefetch_likely_slots(backend, group);
         let run = self.run(backend, group);
         self.slot(backend, run, core, rest)
@@ -63,7 +72,7 @@ impl<'a> List<'a> {
             for (keys, answers) in keys.chunks(BATCH).zip(answers.chunks_mut(BATCH)) {
                 for (i, key) in keys.iter().enumerate() {
                     cores[i] = core(key);
-                    groups[i] = cores[i].and_then(|core| self.group(core));
+                    groups[i] = cores[i].and_then(|core| self.group(backend, core));
                     if let Some(group) = groups[i] {
                         backend.prefetch(group.router, 0);
                         backend.prefetch(group.router, VIEW - 1);
@@ -92,12 +101,16 @@ impl<'a> List<'a> {
     }
 
     #[inline(always)]
-    fn group(&self, core: u64) -> Option<Group<'a>> {
+    fn group(&self, backend: impl Backend, core: u64) -> Option<Group<'a>> {
         let (home, _) = self.shape.split(core.wrapping_sub(self.shape.first));
         let row = self.row(usize::try_from(home / SEGMENT_HOMES as u64).ok()?)?;
         if row.count > UNCROWDED as u64 || core.wrapping_sub(self.shape.first) > self.shape.span {
             return None;
         }
+        let inner = home as usize % SEGMENT_HOMES;
+        let guess = row.count as usize * inner / SEGMENT_HOMES;
+        backend.prefetch(self.bytes, row.router.wrapping_add((inner + guess) / 8));
+        backend.prefetch(self.bytes, row.slots.wrapping_add(guess.wrapping_mul(self.stride()) / 8));
         let (group, rank) =
             (home as usize % SEGMENT_HOMES / GROUP_HOMES, home as usize % GROUP_HOMES);
         let before =
