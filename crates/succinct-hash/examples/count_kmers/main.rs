@@ -5,6 +5,7 @@
 //! ```
 
 mod kmers;
+mod save;
 #[cfg(test)]
 mod tests;
 
@@ -14,6 +15,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use kmers::{Counts, K, Progress, Result, Source};
+use save::Destination;
 
 const HELP: &str = "\
 Counts canonical k-mers: the lesser of each k-mer and its reverse complement.
@@ -26,11 +28,13 @@ genome is counted. Windows with a letter other than A, C, G or T are skipped.
   -k K              the length of a k-mer, 1 to 32 [31]
   --count-bits B    bits of its count kept beside each k-mer, 1 to 8 [6]; counts above 2^B stay
                     exact, and take a second entry
+  --save FILE       also write the counts to FILE, for query_kmers
 ";
 
 struct Options {
     k: K,
     count_bits: u32,
+    save: Option<PathBuf>,
     files: Vec<PathBuf>,
 }
 
@@ -47,6 +51,7 @@ fn main() -> ExitCode {
 fn run(args: impl IntoIterator<Item = impl Into<OsString>>, out: &mut impl Write) -> Result<()> {
     let Some(options) = parse(args)? else { return Ok(out.write_all(HELP.as_bytes())?) };
     let source = Source::new(options.files)?;
+    let destination = options.save.map(Destination::new).transpose()?;
     if let Source::Synthetic = source {
         writeln!(out, "No file given: counting a seeded synthetic genome (see --help).")?;
     }
@@ -58,14 +63,16 @@ fn run(args: impl IntoIterator<Item = impl Into<OsString>>, out: &mut impl Write
         progress.show(counts.total(), counts.distinct());
     })?;
     drop(progress);
-    Ok(report(&counts, out)?)
+    let saved = destination.map_or(Ok(()), |destination| destination.save(&counts));
+    report(&counts, out)?;
+    saved
 }
 
 /// The options, or `None` if help was asked for.
 fn parse(args: impl IntoIterator<Item = impl Into<OsString>>) -> Result<Option<Options>> {
     use lexopt::prelude::*;
 
-    let mut options = Options { k: K::DEFAULT, count_bits: 6, files: Vec::new() };
+    let mut options = Options { k: K::DEFAULT, count_bits: 6, save: None, files: Vec::new() };
     let mut parser = lexopt::Parser::from_args(args);
     while let Some(arg) = parser.next()? {
         match arg {
@@ -76,6 +83,7 @@ fn parse(args: impl IntoIterator<Item = impl Into<OsString>>) -> Result<Option<O
                 options.count_bits =
                     bits.ok_or_else(|| format!("--count-bits must be from 1 to 8, not `{text}`"))?;
             }
+            Long("save") => options.save = Some(parser.value()?.into()),
             Short('h') | Long("help") => return Ok(None),
             Value(file) => options.files.push(file.into()),
             _ => return Err(format!("{}; --help lists the options", arg.unexpected()).into()),

@@ -178,3 +178,25 @@ fn the_estimate_for_std_follows_its_capacity() {
         assert_eq!(std_map_bytes(len), buckets * 17);
     }
 }
+
+#[test]
+fn saves_both_digits_and_never_over_another_kind_of_file() {
+    use succinct_hash::PackedMap;
+
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("counts");
+    let args = ["-k", "3", "--count-bits", "2", "--save", path.to_str().unwrap()];
+    output(&args, &[b">a\nACGT\n"]).unwrap();
+    output(&args, &[b">a\nTTTTTTTTTTTT\n"]).unwrap();
+    let mut file = fs::File::open(&path).unwrap();
+    assert!(PackedMap::<u64, u64>::read_from(&mut file).unwrap().iter().eq([(0, 2)]));
+    assert!(PackedMap::<u64, u8>::read_from(&mut file).unwrap().iter().eq([(0, 1)]));
+
+    fs::write(&path, ">genome\n").unwrap();
+    assert!(output(&args, &[]).unwrap_err().contains("is not a file of counts"));
+    let missing = folder.path().join("missing/counts");
+    assert!(
+        output(&["--save", missing.to_str().unwrap()], &[]).unwrap_err().contains("cannot save")
+    );
+    assert_eq!(fs::read_dir(&folder).unwrap().count(), 1);
+}

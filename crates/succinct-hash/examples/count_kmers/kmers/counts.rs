@@ -68,6 +68,12 @@ impl Counts {
         &self.low
     }
 
+    /// Writes both maps. The small one is first, so that a reader finds the other at little cost.
+    pub fn write_to(&self, mut writer: impl std::io::Write) -> Result<(), Error> {
+        self.high.write_to(&mut writer)?;
+        self.low.write_to(&mut writer)
+    }
+
     /// The memory of both maps.
     pub fn allocated_bytes(&self) -> usize {
         self.low.allocated_bytes() + self.high.allocated_bytes()

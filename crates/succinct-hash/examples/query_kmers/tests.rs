@@ -1,0 +1,47 @@
+//! The whole program, on a small file of counts.
+
+use succinct_hash::PackedMap;
+
+use super::*;
+
+/// AAC was seen twice, and ACG 7 * 4 + 3 + 1 times.
+fn counts() -> Vec<u8> {
+    let mut high = PackedMap::<u64, u64>::builder().key_bits(6).build().unwrap();
+    let mut low = PackedMap::<u64, u8>::builder().key_bits(6).value_bits(2).build().unwrap();
+    high.insert(0b00_01_10, 7);
+    low.extend([(0b00_00_01, 1), (0b00_01_10, 3)]);
+    [high.to_bytes(), low.to_bytes()].concat()
+}
+
+fn output(saved: &[u8], args: &[&str], input: &[u8]) -> String {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, saved).unwrap();
+    let mut out = Vec::new();
+    match run([file.path().to_str().unwrap()].iter().chain(args), input, &mut out) {
+        Ok(()) => String::from_utf8(out).unwrap(),
+        Err(error) => error.to_string(),
+    }
+}
+
+#[test]
+fn answers_for_either_strand_however_they_are_given() {
+    let expected = "AAC\t2\ncgt\t32\nCCC\t0\n";
+    assert_eq!(output(&counts(), &["AAC", "cgt", "CCC"], b""), expected);
+    let lines = "\u{feff}AAC\r\n\r\n cgt \rCCC".as_bytes();
+    assert_eq!(output(&counts(), &["--no-verify"], lines), expected);
+}
+
+#[test]
+fn errors_name_their_cause() {
+    let file = counts();
+    for (message, cause) in [
+        (output(&file, &["AAC", "ACGT"], b""), "k-mer 2: it has 4 letters, but the file's k is 3"),
+        (output(&file, &[], b"\nANA\n"), "line 2: 'N' is not A, C, G or T"),
+        (output(&file, &[], b"\xff\xfeA\0"), "line 1 is not ASCII or UTF-8"),
+        (output(&file[..file.len() - 1], &[], b""), "truncated"),
+        (output(b"", &[], b""), "truncated"),
+        (output(b">genome\nACGT\n", &[], b""), "not a saved table"),
+    ] {
+        assert!(message.contains(cause), "{message}");
+    }
+}
