@@ -1,8 +1,10 @@
 //! Saving, loading and querying in place.
 
 mod damage;
+mod golden;
 mod memory;
 mod paths;
+mod reference;
 mod round_trips;
 #[cfg(feature = "serde")]
 mod serde;
@@ -23,7 +25,7 @@ fn set_of(keys: impl IntoIterator<Item = u64>) -> PackedSet<u64> {
     set
 }
 
-/// Item `i` is there `1 + i % 10 / 7 * i` times.
+/// Item `i` is there once, or `i + 1` times if it ends in 7, 8 or 9.
 fn filter_of(items: u64) -> Filter {
     let mut filter = Filter::builder((items * items) as usize + 1, 0.01).seed(42).build().unwrap();
     for item in 0..items {
