@@ -1,6 +1,6 @@
-//! Cubbies and facilities: the storage layer of the k-kick hash table.
-
+#![doc = include_str!("../README.md")]
 #![no_std]
+#![cfg_attr(docsrs, feature(doc_cfg))]
 
 extern crate alloc;
 #[cfg(any(feature = "std", test))]

@@ -1,6 +1,7 @@
 //! Hash tables and filters within about two bits a key of the information-theoretic bound.
 
 #![no_std]
+#![cfg_attr(docsrs, feature(doc_cfg))]
 
 extern crate alloc;
 #[cfg(any(feature = "std", test))]
