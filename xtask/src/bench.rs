@@ -1,8 +1,6 @@
 //! `cargo xtask bench [NAME] [ARGS]` runs `benches/src/bin/NAME.rs`.
 
-use std::fs;
-
-use crate::{Result, cargo, execute, root};
+use crate::{Result, cargo, execute, stems};
 
 pub const ABOUT: &str = "[NAME] [ARGS]: run a benchmark (default `tables`); `list` names them";
 
@@ -11,7 +9,7 @@ pub fn run(args: &[String]) -> Result {
         Some((name, rest)) if !name.starts_with('-') => (name.as_str(), rest),
         _ => ("tables", args),
     };
-    let names = names()?;
+    let names = stems("benches/src/bin")?;
     if name == "list" {
         println!("{}", names.join("\n"));
         return Ok(());
@@ -26,13 +24,4 @@ pub fn run(args: &[String]) -> Result {
             .args(["--features", "peers", "--bin", name, "--"])
             .args(args),
     )
-}
-
-fn names() -> Result<Vec<String>> {
-    let mut names = Vec::new();
-    for entry in fs::read_dir(root().join("benches/src/bin"))? {
-        names.extend(entry?.path().file_stem().map(|stem| stem.to_string_lossy().into_owned()));
-    }
-    names.sort();
-    Ok(names)
 }

@@ -1,19 +1,25 @@
 //! The repository's own commands. Each is a file here and a line in [`COMMANDS`].
 
 mod bench;
+mod dependants;
+mod fuzz;
 mod sanitize;
 
-use std::env;
 use std::path::Path;
 use std::process::{Command, ExitCode};
+use std::{env, fs};
 
 type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
 
 /// A command's name, its line of help, and the function that takes its arguments.
 type Subcommand = (&'static str, &'static str, fn(&[String]) -> Result);
 
-const COMMANDS: &[Subcommand] =
-    &[("bench", bench::ABOUT, bench::run), ("sanitize", sanitize::ABOUT, sanitize::run)];
+const COMMANDS: &[Subcommand] = &[
+    ("bench", bench::ABOUT, bench::run),
+    ("dependants", dependants::ABOUT, dependants::run),
+    ("fuzz", fuzz::ABOUT, fuzz::run),
+    ("sanitize", sanitize::ABOUT, sanitize::run),
+];
 
 fn main() -> ExitCode {
     let args: Vec<String> = env::args().skip(1).collect();
@@ -58,4 +64,28 @@ fn cargo() -> Command {
 fn execute(command: &mut Command) -> Result {
     let status = command.status().map_err(|error| format!("cannot start {command:?}: {error}"))?;
     if status.success() { Ok(()) } else { Err(format!("{command:?} ended with {status}").into()) }
+}
+
+fn nightly(program: &str) -> Command {
+    let mut command = Command::new("rustup");
+    command.args(["run", "nightly", program]).current_dir(root());
+    command
+}
+
+fn nightly_host() -> Result<String> {
+    let output = nightly("rustc").args(["--print", "host-tuple"]).output();
+    let output = output.ok().filter(|output| output.status.success());
+    let output =
+        output.ok_or("this needs a nightly toolchain: rustup toolchain install nightly")?;
+    Ok(String::from_utf8(output.stdout)?.trim().to_owned())
+}
+
+/// The names in a folder of the workspace, sorted and without their extensions.
+fn stems(folder: &str) -> Result<Vec<String>> {
+    let mut names = Vec::new();
+    for entry in fs::read_dir(root().join(folder))? {
+        names.extend(entry?.path().file_stem().map(|stem| stem.to_string_lossy().into_owned()));
+    }
+    names.sort();
+    Ok(names)
 }

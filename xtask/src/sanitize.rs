@@ -1,8 +1,6 @@
 //! `cargo xtask sanitize [ARGS]` runs tests under AddressSanitizer, which needs a nightly toolchain.
 
-use std::process::Command;
-
-use crate::{Result, execute, root};
+use crate::{Result, execute, nightly, nightly_host};
 
 pub const ABOUT: &str =
     "[ARGS]: `cargo test ARGS` under AddressSanitizer (default: HashMap's tests)";
@@ -31,18 +29,4 @@ pub fn run(args: &[String]) -> Result {
         )?;
     }
     Ok(())
-}
-
-fn nightly(program: &str) -> Command {
-    let mut command = Command::new("rustup");
-    command.args(["run", "nightly", program]).current_dir(root());
-    command
-}
-
-fn nightly_host() -> Result<String> {
-    let output = nightly("rustc").args(["--print", "host-tuple"]).output();
-    let output = output.ok().filter(|output| output.status.success());
-    let output =
-        output.ok_or("this needs a nightly toolchain: rustup toolchain install nightly")?;
-    Ok(String::from_utf8(output.stdout)?.trim().to_owned())
 }
