@@ -16,7 +16,12 @@ pub mod frozen;
 mod hash;
 mod narrow;
 pub mod packed;
+#[cfg(feature = "rayon")]
+pub mod parallel;
+mod partition;
 mod routed;
+#[cfg(feature = "std")]
+mod sharded;
 mod space;
 mod static_tables;
 mod tuning;
@@ -30,6 +35,8 @@ pub use filter::{Filter, FilterBuilder};
 pub use frozen::{FrozenFilter, FrozenMap, FrozenSet};
 pub use hash::{map as hash_map, map::HashMap, set as hash_set, set::HashSet};
 pub use packed::{Packed, PackedMap, PackedSet};
+#[cfg(feature = "std")]
+pub use sharded::{ShardedMap, ShardedSet};
 pub use space::Space;
 pub use static_tables::{StaticMap, StaticSet};
 pub use succinct_hash_bits as bits;

@@ -2,6 +2,8 @@
 
 mod builder;
 mod multiset;
+#[cfg(feature = "rayon")]
+mod parallel;
 
 pub use builder::FilterBuilder;
 pub(crate) use builder::{MOST_FINGERPRINTS, fingerprints_for};

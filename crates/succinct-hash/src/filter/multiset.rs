@@ -26,6 +26,13 @@ impl Multiset {
         Self { present: engine(Width::ZERO), few: engine(SMALL_COUNT), many: engine(Width::WORD) }
     }
 
+    /// The same settings, and no fingerprints.
+    #[cfg(feature = "rayon")]
+    pub(crate) fn emptied(&self) -> Self {
+        let [present, few, many] = self.engines().map(Engine::emptied);
+        Self { present, few, many }
+    }
+
     /// The distinct fingerprints.
     #[inline]
     pub(crate) fn present(&self) -> &Engine {

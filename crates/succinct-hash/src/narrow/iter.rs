@@ -25,6 +25,12 @@ impl Engine {
         self.start_of(self.directory.find(0), self.len)
     }
 
+    /// The start of each facility, with its entries as those that remain.
+    #[cfg(feature = "rayon")]
+    pub(crate) fn facility_starts(&self) -> impl Iterator<Item = Position> {
+        self.directory.in_order().map(|id| self.start_of(Some(id), self.directory[id].len()))
+    }
+
     /// The next key and value.
     pub(crate) fn advance(&self, position: &mut Position) -> Option<(u64, u64)> {
         loop {

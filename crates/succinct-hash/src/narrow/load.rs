@@ -2,11 +2,15 @@
 
 use super::Engine;
 use alloc::vec::Vec;
+use core::ops::RangeInclusive;
 use succinct_hash_bits::{AllocError, dispatch};
 use succinct_hash_cubby::packed::Facility;
 
 /// Entries are read ahead in steps of this many.
-const STEP: usize = 4096;
+pub(super) const STEP: usize = 4096;
+
+/// With this many entries, a bit from each pays for another facility.
+const LOPSIDED: usize = 2048;
 
 impl Engine {
     /// An engine with these settings that holds `entries`, whose keys must strictly ascend within
@@ -33,6 +37,8 @@ impl Engine {
                 for entry in entries.by_ref().take(STEP) {
                     ahead.push(entry?);
                 }
+            } else if engine.is_lopsided(id, &ahead[..own]) {
+                next = Some(engine.split(id)?[0]);
             } else {
                 let (range, sorted) = (engine.directory[id].range(), &ahead[..own]);
                 engine.directory[id] = dispatch!(self.cpu, |backend| {
@@ -43,14 +49,24 @@ impl Engine {
                 next = engine.directory.after(id);
             }
         }
-        engine.spread()?;
+        engine.spread(0..=u64::MAX)?;
         Ok(engine)
     }
 
-    /// Refines the facilities whose keys fill only a part of their range.
-    fn spread(&mut self) -> Result<(), AllocError> {
-        let mut next = self.directory.find(0);
-        while let Some(id) = next {
+    /// Whether `sorted`, all the entries of a facility, lie in one half of it, as a shard's do. A
+    /// split then saves each of them a bit.
+    fn is_lopsided(&self, id: FacilityId, sorted: &[(u64, u64)]) -> bool {
+        let range = self.directory[id].range();
+        sorted.len() >= LOPSIDED
+            && range.last() == range.span().mask()
+            && sorted[0].0 ^ sorted[sorted.len() - 1].0 <= range.last() / 2
+            && self.directory.may_split(id, self.len + sorted.len())
+    }
+
+    /// Refines the facilities of `keys` whose entries fill only a part of their range.
+    pub(super) fn spread(&mut self, keys: RangeInclusive<u64>) -> Result<(), AllocError> {
+        let mut next = self.directory.find(*keys.start());
+        while let Some(id) = next.filter(|&id| self.directory.prefix(id).first_key <= *keys.end()) {
             if self.directory[id].is_crowded() {
                 self.compact(id)?;
                 if self.should_split(id, self.directory[id].len(), self.len) {

@@ -6,6 +6,8 @@
 mod batch;
 mod iter;
 mod load;
+mod merge;
+mod partition;
 mod resize;
 
 pub(crate) use batch::BATCH;

@@ -122,19 +122,23 @@ impl Engine {
     }
 
     /// Merges with siblings for as long as they are small. Returns the result, if there is one.
-    fn merge_upwards(&mut self, id: FacilityId) -> Option<FacilityId> {
+    pub(super) fn merge_upwards(&mut self, id: FacilityId) -> Option<FacilityId> {
         let mut merged = None;
-        while let Some(pair) = self.directory.siblings(merged.unwrap_or(id)) {
-            let (halves, policy) = (pair.map(|half| &self.directory[half]), &self.policy);
-            let Ok(Some(whole)) =
-                dispatch!(self.cpu, |backend| Facility::merged(backend, policy, halves))
-            else {
-                break;
-            };
-            self.rebuilt_keys += whole.len() as u64;
-            merged = Some(self.directory.merge(pair, whole));
+        while let Some(pair) = self.directory.siblings(merged.unwrap_or(id))
+            && let Some(whole) = self.merge_pair(pair)
+        {
+            merged = Some(whole);
         }
         merged
+    }
+
+    /// Merges two siblings, if they are small and memory allows.
+    pub(super) fn merge_pair(&mut self, pair: [FacilityId; 2]) -> Option<FacilityId> {
+        let (halves, policy) = (pair.map(|half| &self.directory[half]), &self.policy);
+        let whole =
+            dispatch!(self.cpu, |backend| Facility::merged(backend, policy, halves)).ok()??;
+        self.rebuilt_keys += whole.len() as u64;
+        Some(self.directory.merge(pair, whole))
     }
 
     /// Gives back all memory beyond the entries and the reservation, as far as memory allows.

@@ -5,12 +5,14 @@
 
 mod builder;
 mod convert;
+mod divide;
 mod entry;
 mod iter;
 mod map;
 mod narrow_table;
 mod set;
 mod set_algebra;
+mod split_merge;
 mod table;
 mod traits;
 mod wide_table;

@@ -14,7 +14,7 @@ use succinct_hash_kick_tree::Depth;
 #[derive(Clone)]
 pub(crate) struct NarrowTable<K, V, P> {
     pub(super) engine: Engine,
-    permutation: P,
+    pub(super) permutation: P,
     max_key: u64,
     max_value: u64,
     settings: Settings,
@@ -188,6 +188,11 @@ impl<K: Packed, V: Packed, P: Permutation> NarrowTable<K, V, P> {
     pub(crate) fn take(&mut self) -> Self {
         let cleared = self.engine.cleared();
         let engine = core::mem::replace(&mut self.engine, cleared);
+        self.with_engine(engine)
+    }
+
+    /// The table with these settings and the entries of `engine`.
+    pub(super) fn with_engine(&self, engine: Engine) -> Self {
         Self { engine, permutation: self.permutation.clone(), ..*self }
     }
 
@@ -220,7 +225,7 @@ impl<K: Packed, V: Packed, P: Permutation> NarrowTable<K, V, P> {
 
     /// The permuted key, unless the key is too wide.
     #[inline(always)]
-    fn image(&self, key: K) -> Option<u64> {
+    pub(super) fn image(&self, key: K) -> Option<u64> {
         Some(self.permutation.permute(to_word(key, self.max_key)?))
     }
 

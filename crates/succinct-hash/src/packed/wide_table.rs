@@ -17,7 +17,7 @@ use succinct_hash_families::{KeyWidth, Permutation, hash_bytes};
 
 #[derive(Clone)]
 pub(crate) struct WideTable<K, V, P> {
-    engine: Engine,
+    pub(super) engine: Engine,
     cores: Cores<P>,
     settings: Settings,
     entries: PhantomData<fn() -> (K, V)>,
@@ -256,7 +256,19 @@ impl<K: Packed, V: Packed, P: Permutation> WideTable<K, V, P> {
     }
 
     pub(crate) fn take(&mut self) -> Self {
-        Self { engine: self.engine.take(), cores: self.cores.clone(), ..*self }
+        let engine = self.engine.take();
+        self.with_engine(engine)
+    }
+
+    /// The table with these settings and the entries of `engine`.
+    pub(super) fn with_engine(&self, engine: Engine) -> Self {
+        Self { engine, cores: self.cores.clone(), ..*self }
+    }
+
+    /// The permuted core, unless the key is too wide.
+    #[inline(never)]
+    pub(super) fn core(&self, key: K) -> Option<u64> {
+        self.cores.split(key).map(|split| split.core)
     }
 
     pub(crate) fn try_reserve(&mut self, additional: usize) -> Result<(), Error> {

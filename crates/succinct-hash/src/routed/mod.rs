@@ -3,6 +3,7 @@
 //! Keys are known here by 64-bit hashes. The high bits choose a facility, the next ones a home in
 //! it. The first facility doubles its homes up to a limit, and from then on facilities split.
 
+mod partition;
 mod regroup;
 mod resize;
 

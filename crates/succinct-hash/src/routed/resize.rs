@@ -35,7 +35,7 @@ pub(super) fn is_sparse<S: Slots, R: Router>(facility: &Facility<S, R>) -> bool 
 
 impl<S: Storage<Router = R, Format = F>, R: Router, F: Copy> RoutedTable<S, R, F> {
     /// The bits of a hash that directory and homes should take between them, for `len` entries.
-    fn implied_bits_for(&self, len: usize) -> u32 {
+    pub(super) fn implied_bits_for(&self, len: usize) -> u32 {
         // Facilities differ in size by a few standard deviations.
         let fits = |&bits: &u32| len as u128 <= (75 << bits) / 64;
         (FIRST_HOME_BITS..64).find(fits).unwrap_or(64).min(S::hash_bits(self.format))

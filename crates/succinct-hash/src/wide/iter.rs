@@ -36,6 +36,16 @@ impl Engine {
         }
     }
 
+    /// The start of each facility, with its entries as those that remain.
+    #[cfg(feature = "rayon")]
+    pub(crate) fn facility_starts(&self) -> impl Iterator<Item = Position> {
+        self.table.directory.in_order().map(|id| Position {
+            facility: Some(id),
+            remaining: self.table.directory[id].facility.len(),
+            ..Position::default()
+        })
+    }
+
     /// The next key's core. Its rest and its value are written to the start of `rest` and `value`.
     pub(crate) fn advance(
         &self,

@@ -7,6 +7,7 @@
 
 mod format;
 mod iter;
+mod partition;
 mod slab;
 
 pub(crate) use format::Format;

@@ -38,7 +38,7 @@ impl Field {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Slab {
+pub(crate) struct Slab {
     block: Block,
     len: usize,
     capacity: usize,

@@ -9,6 +9,10 @@
 //! facilities    0    10 11
 //! ```
 
+mod zone;
+
+pub(crate) use zone::Zone;
+
 use alloc::vec::Vec;
 use succinct_hash_bits::{AllocError, Width};
 
@@ -48,6 +52,8 @@ pub(crate) struct Directory<F> {
     key_width: Width,
     /// A key's entry in the index is `key >> shift`. Below 64, so that this is one instruction.
     shift: u32,
+    /// Every key, unless the table is a shard.
+    zone: Zone,
 }
 
 impl<F> Directory<F> {
@@ -57,7 +63,7 @@ impl<F> Directory<F> {
     /// A directory with no facility. Allocates nothing.
     pub(crate) const fn new(key_width: Width) -> Self {
         let shift = if key_width.get() < 64 { key_width.get() } else { 63 };
-        Self { index: Vec::new(), facilities: Vec::new(), key_width, shift }
+        Self { index: Vec::new(), facilities: Vec::new(), key_width, shift, zone: Zone::ALL }
     }
 
     pub(crate) fn is_empty(&self) -> bool {
@@ -99,6 +105,12 @@ impl<F> Directory<F> {
         self.find(self.prefix(id).last_key().checked_add(1)?)
     }
 
+    /// Every facility, in the order of their keys.
+    #[cfg(feature = "rayon")]
+    pub(crate) fn in_order(&self) -> impl Iterator<Item = FacilityId> {
+        core::iter::successors(self.find(0), |&id| self.after(id))
+    }
+
     /// Every facility, in no particular order.
     pub(crate) fn facilities(&self) -> impl Iterator<Item = &F> {
         self.facilities.iter().map(|(facility, _)| facility)
@@ -127,6 +139,7 @@ impl<F> Directory<F> {
     /// Whether a table of `keys` keys can afford the index that splitting `id` needs.
     pub(crate) fn may_split(&self, id: FacilityId, keys: usize) -> bool {
         let span = self.prefix(id).span.get();
+        let keys = keys.saturating_mul(self.zone.copies());
         span > self.shift || span > 0 && 2 * self.index.len() <= keys / Self::KEYS_PER_ENTRY
     }
 
@@ -155,13 +168,18 @@ impl<F> Directory<F> {
     }
 
     /// The low and the high half of the prefix one bit shorter than that of `id`, if each is one
-    /// facility.
+    /// facility and they may merge.
     pub(crate) fn siblings(&self, id: FacilityId) -> Option<[FacilityId; 2]> {
         let Prefix { first_key, span } = self.prefix(id);
         if span == self.key_width {
             return None;
         }
         let bit = 1 << span.get();
+        if self
+            .crosses_zone(Prefix { first_key: first_key & !bit, span: Width::new(span.get() + 1) })
+        {
+            return None;
+        }
         let pair = [self.find(first_key & !bit)?, self.find(first_key | bit)?];
         pair.iter().all(|&half| self.prefix(half).span == span).then_some(pair)
     }

@@ -1,0 +1,69 @@
+//! Parallel iterators: a task for each facility. Collected, they have the order of `iter`.
+
+use crate::{Packed, PackedMap, PackedSet};
+use rayon::iter::plumbing::UnindexedConsumer;
+use rayon::prelude::*;
+use succinct_hash_families::{Mixer, Permutation};
+
+/// The entries of a map.
+pub struct ParIter<'a, K, V, P = Mixer>(&'a PackedMap<K, V, P>);
+
+/// The entries of a map that is consumed. Its memory is freed at the end.
+pub struct IntoParIter<K, V, P = Mixer>(PackedMap<K, V, P>);
+
+/// The keys of a set.
+pub struct ParKeys<'a, K, P = Mixer>(&'a PackedSet<K, P>);
+
+/// The keys of a set that is consumed. Its memory is freed at the end.
+pub struct IntoParKeys<K, P = Mixer>(PackedSet<K, P>);
+
+fn entries<K, V, P>(map: &PackedMap<K, V, P>) -> impl ParallelIterator<Item = (K, V)>
+where
+    K: Packed + Send,
+    V: Packed + Send,
+    P: Permutation + Sync,
+{
+    map.table.facility_starts().into_par_iter().flat_map_iter(move |mut position| {
+        let len = position.remaining();
+        core::iter::from_fn(move || map.table.advance(&mut position)).take(len)
+    })
+}
+
+macro_rules! parallel_iterator {
+    ($name:ident <$($life:lifetime,)? $($part:ident),+>, $table:ty, $item:ty, |$this:ident| $items:expr) => {
+        impl<$($life,)? $($part: Packed + Send,)+ P: Permutation + Send + Sync> IntoParallelIterator
+            for $table
+        {
+            type Item = $item;
+            type Iter = $name<$($life,)? $($part,)+ P>;
+
+            fn into_par_iter(self) -> Self::Iter {
+                $name(self)
+            }
+        }
+
+        impl<$($life,)? $($part: Packed + Send,)+ P: Permutation + Send + Sync> ParallelIterator
+            for $name<$($life,)? $($part,)+ P>
+        {
+            type Item = $item;
+
+            fn drive_unindexed<C: UnindexedConsumer<$item>>(self, consumer: C) -> C::Result {
+                let $this = &self.0;
+                $items.drive_unindexed(consumer)
+            }
+        }
+
+        impl<$($life,)? $($part: Packed,)+ P: Permutation> core::fmt::Debug
+            for $name<$($life,)? $($part,)+ P>
+        {
+            fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+                f.debug_struct(stringify!($name)).field("len", &self.0.len()).finish()
+            }
+        }
+    };
+}
+
+parallel_iterator!(ParIter<'a, K, V>, &'a PackedMap<K, V, P>, (K, V), |map| entries(map));
+parallel_iterator!(IntoParIter<K, V>, PackedMap<K, V, P>, (K, V), |map| entries(map));
+parallel_iterator!(ParKeys<'a, K>, &'a PackedSet<K, P>, K, |set| entries(&set.map).map(|e| e.0));
+parallel_iterator!(IntoParKeys<K>, PackedSet<K, P>, K, |set| entries(&set.map).map(|e| e.0));

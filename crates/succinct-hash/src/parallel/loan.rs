@@ -1,0 +1,75 @@
+//! A table's shards on loan to the threads, and the two ways to bring items to them.
+
+use crate::error::or_panic;
+use crate::partition::{Divisible, Partition};
+use crate::sharded::{Locked, Outbox, shards_for};
+use alloc::vec::Vec;
+use rayon::prelude::*;
+use succinct_hash_bits::AllocError;
+
+/// Fewer items than this do not repay dividing a table.
+pub(crate) const FEW: usize = 1 << 13;
+
+/// The shards for the current thread pool.
+pub(crate) fn shards() -> usize {
+    shards_for(rayon::current_num_threads())
+}
+
+/// Gives the shards back when dropped, so that a panic loses no entry.
+pub(crate) struct Loan<'a, S: Divisible> {
+    owner: &'a mut S,
+    partition: Partition,
+    shards: Vec<Locked<S>>,
+}
+
+impl<'a, S: Divisible + Send + Sync> Loan<'a, S> {
+    pub(crate) fn new(owner: &'a mut S, partition: Partition) -> Result<Self, AllocError> {
+        let shards = owner.deal(partition)?.into_iter().map(Locked::new).collect();
+        Ok(Self { owner, partition, shards })
+    }
+
+    /// Applies each item to the shard that comes with it, in no particular order. A thread holds
+    /// back a bounded number of items.
+    pub(crate) fn stream<T: Send>(
+        &self,
+        items: impl ParallelIterator<Item = (usize, T)>,
+        apply: impl Fn(&mut S, &[T]) + Sync,
+    ) {
+        let outboxes = items.fold(
+            || Outbox::new(&self.shards, &apply),
+            |mut outbox, (shard, item)| {
+                outbox.push(shard, item);
+                outbox
+            },
+        );
+        outboxes.for_each(Outbox::finish);
+    }
+
+    /// Like [`Self::stream`], but each shard gets its items in their order. They are all sorted
+    /// into buffers first.
+    pub(crate) fn in_order<T: Send + Sync>(
+        &self,
+        items: impl ParallelIterator<Item = (usize, T)>,
+        apply: impl Fn(&mut S, &[T]) + Sync,
+    ) {
+        let runs = items.fold(
+            || self.shards.iter().map(|_| Vec::new()).collect::<Vec<_>>(),
+            |mut run, (shard, item)| {
+                run[shard].push(item);
+                run
+            },
+        );
+        let runs: Vec<_> = runs.collect();
+        self.shards.par_iter().with_max_len(1).enumerate().for_each(|(index, shard)| {
+            let mut shard = shard.write();
+            runs.iter().for_each(|run| apply(&mut shard, &run[index]));
+        });
+    }
+}
+
+impl<S: Divisible> Drop for Loan<'_, S> {
+    fn drop(&mut self) {
+        let shards = self.shards.drain(..).map(Locked::into_inner).collect();
+        or_panic(self.owner.gather(self.partition, shards));
+    }
+}

@@ -1,0 +1,53 @@
+//! Tables that many threads update through `&self`: a packed table's shards, each behind a lock.
+
+mod map;
+mod outbox;
+mod set;
+
+pub use map::ShardedMap;
+pub(crate) use outbox::Outbox;
+pub use set::ShardedSet;
+
+use std::sync::{PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard, TryLockError};
+
+/// More shards would hardly shorten waits, and each has an index of its own.
+const MOST_DEFAULT_SHARDS: usize = 64;
+
+/// Enough shards that `threads` threads seldom want the same one.
+pub(crate) fn shards_for(threads: usize) -> usize {
+    (4 * threads).next_power_of_two().min(MOST_DEFAULT_SHARDS)
+}
+
+/// A shard and its lock, on cache lines of their own.
+///
+/// Poisoning is ignored, because a table is sound after any panic in a caller's closure.
+#[repr(align(128))]
+pub(crate) struct Locked<T>(RwLock<T>);
+
+impl<T> Locked<T> {
+    pub(crate) fn new(shard: T) -> Self {
+        Self(RwLock::new(shard))
+    }
+
+    #[inline]
+    fn read(&self) -> RwLockReadGuard<'_, T> {
+        self.0.read().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    #[inline]
+    pub(crate) fn write(&self) -> RwLockWriteGuard<'_, T> {
+        self.0.write().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn try_write(&self) -> Option<RwLockWriteGuard<'_, T>> {
+        match self.0.try_write() {
+            Ok(guard) => Some(guard),
+            Err(TryLockError::Poisoned(poisoned)) => Some(poisoned.into_inner()),
+            Err(TryLockError::WouldBlock) => None,
+        }
+    }
+
+    pub(crate) fn into_inner(self) -> T {
+        self.0.into_inner().unwrap_or_else(PoisonError::into_inner)
+    }
+}
