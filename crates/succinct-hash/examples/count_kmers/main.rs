@@ -14,7 +14,7 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use kmers::{Counts, K, Progress, Result, Source};
+use kmers::{Counts, K, Progress, Result, Source, parse_count_bits};
 use save::Destination;
 
 const HELP: &str = "\
@@ -28,12 +28,14 @@ genome is counted. Windows with a letter other than A, C, G or T are skipped.
   -k K              the length of a k-mer, 1 to 32 [31]
   --count-bits B    bits of its count kept beside each k-mer, 1 to 8 [6]; counts above 2^B stay
                     exact, and take a second entry
+  --threads N       count on N threads, 1 to 256 [1]
   --save FILE       also write the counts to FILE, for query_kmers
 ";
 
 struct Options {
     k: K,
     count_bits: u32,
+    threads: usize,
     save: Option<PathBuf>,
     files: Vec<PathBuf>,
 }
@@ -57,12 +59,15 @@ fn run(args: impl IntoIterator<Item = impl Into<OsString>>, out: &mut impl Write
     }
 
     let mut counts = Counts::new(options.k, options.count_bits)?;
-    let mut progress = Progress::new();
-    source.for_each_batch(options.k, |batch| {
-        counts.add(batch);
-        progress.show(counts.total(), counts.distinct());
-    })?;
-    drop(progress);
+    if options.threads > 1 {
+        counts.add_on_threads(&source, options.k, options.threads)?;
+    } else {
+        let mut progress = Progress::new();
+        source.for_each_batch(options.k, |batch| {
+            counts.add(batch);
+            progress.show(counts.total(), counts.distinct());
+        })?;
+    }
     let saved = destination.map_or(Ok(()), |destination| destination.save(&counts));
     report(&counts, out)?;
     saved
@@ -72,16 +77,20 @@ fn run(args: impl IntoIterator<Item = impl Into<OsString>>, out: &mut impl Write
 fn parse(args: impl IntoIterator<Item = impl Into<OsString>>) -> Result<Option<Options>> {
     use lexopt::prelude::*;
 
-    let mut options = Options { k: K::DEFAULT, count_bits: 6, save: None, files: Vec::new() };
+    let mut options =
+        Options { k: K::DEFAULT, count_bits: 6, threads: 1, save: None, files: Vec::new() };
     let mut parser = lexopt::Parser::from_args(args);
     while let Some(arg) = parser.next()? {
         match arg {
             Short('k') => options.k = parser.value()?.string()?.parse()?,
             Long("count-bits") => {
+                options.count_bits = parse_count_bits(&parser.value()?.string()?)?
+            }
+            Long("threads") => {
                 let text = parser.value()?.string()?;
-                let bits = text.parse().ok().filter(|bits| (1..=u8::BITS).contains(bits));
-                options.count_bits =
-                    bits.ok_or_else(|| format!("--count-bits must be from 1 to 8, not `{text}`"))?;
+                let threads = text.parse().ok().filter(|threads| (1..=256).contains(threads));
+                options.threads = threads
+                    .ok_or_else(|| format!("--threads must be from 1 to 256, not `{text}`"))?;
             }
             Long("save") => options.save = Some(parser.value()?.into()),
             Short('h') | Long("help") => return Ok(None),

@@ -200,3 +200,16 @@ fn saves_both_digits_and_never_over_another_kind_of_file() {
     );
     assert_eq!(fs::read_dir(&folder).unwrap().count(), 1);
 }
+
+#[test]
+fn threads_change_no_figure() {
+    let reads = [(); 5].map(|()| reads()).concat();
+    let file = fasta(&reads);
+    for (k, threads) in [(1, "2"), (7, "9"), (31, "3")] {
+        let args = ["-k", &k.to_string(), "--count-bits", "2", "--threads", threads];
+        assert_eq!(figures(&args, &[file.as_bytes()]), model(k, &reads));
+    }
+    assert!(output(&["--threads", "0"], &[]).unwrap_err().contains("from 1 to 256"));
+    let cut = output(&["--threads", "2"], &[file.as_bytes(), b"@read\nAC"]);
+    assert!(cut.unwrap_err().contains("truncated"));
+}

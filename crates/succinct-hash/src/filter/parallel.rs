@@ -52,7 +52,7 @@ impl Filter {
         items: impl IntoParallelIterator<Item: Hash>,
     ) -> Result<(), Error> {
         let partition = Partition::new(shards(), self.fingerprints - 1)?;
-        let blank = Self { copies: self.copies.emptied(), hasher: self.hasher.clone(), ..*self };
+        let blank = Self { copies: self.copies.emptied(), ..*self };
         let tally = Tally { now: AtomicUsize::new(self.len), len: &mut self.len };
         let failure = OnceLock::new();
         let prints = items.into_par_iter().map(|item| blank.fingerprint_of(&item));

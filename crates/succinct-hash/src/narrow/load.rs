@@ -1,6 +1,7 @@
 //! Fills an engine from sorted entries, in linear time and one facility at a time.
 
 use super::Engine;
+use crate::directory::FacilityId;
 use alloc::vec::Vec;
 use core::ops::RangeInclusive;
 use succinct_hash_bits::{AllocError, dispatch};

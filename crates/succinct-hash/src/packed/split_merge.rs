@@ -17,7 +17,8 @@ impl<K: Packed, V: Packed, P: Permutation> PackedMap<K, V, P> {
     /// filled apart. Each is an ordinary map with this one's seed and settings. It takes any key,
     /// but saves those bits only for [its own](Self::shard_of), and a reservation in it is spread
     /// over the keys of all shards. A saved shard regains the saving when it is loaded, if it has a
-    /// few thousand entries; with keys or values of over 64 bits that takes about 80,000.
+    /// few thousand entries; with keys or values of over 64 bits that takes about 80,000, and a
+    /// power of two of shards.
     ///
     /// Facilities move whole: O(facilities × shards), and a few rebuilds for each shard.
     ///

@@ -9,10 +9,10 @@ use super::K;
 /// A count, less one, is a number of two digits. Every k-mer has a narrow low digit. The few whose
 /// low digit ever wraps around also have an entry in a second map, for the high digit.
 pub struct Counts {
-    low: PackedMap<u64, u8>,
-    high: PackedMap<u64, u64>,
-    low_bits: u32,
-    total: u64,
+    pub(super) low: PackedMap<u64, u8>,
+    pub(super) high: PackedMap<u64, u64>,
+    pub(super) low_bits: u32,
+    pub(super) total: u64,
 }
 
 impl Counts {
@@ -26,16 +26,9 @@ impl Counts {
 
     /// Counts each of `kmers`. A batch lets the table fetch several places from memory at once.
     pub fn add(&mut self, kmers: &[u64]) {
-        let largest_digit = u8::MAX >> (u8::BITS - self.low_bits);
-        let mut carries = Vec::new();
-        self.low.update_many(kmers, |kmer, digit| match digit {
-            None => 0,
-            Some(digit) if digit < largest_digit => digit + 1,
-            Some(_) => {
-                carries.push(kmer);
-                0
-            }
-        });
+        let (low_bits, mut carries) = (self.low_bits, Vec::new());
+        self.low
+            .update_many(kmers, |kmer, digit| next_digit(digit, low_bits, || carries.push(kmer)));
         self.high.update_many(&carries, |_, digit| digit.unwrap_or(0) + 1);
         self.total += kmers.len() as u64;
     }
@@ -78,4 +71,23 @@ impl Counts {
     pub fn allocated_bytes(&self) -> usize {
         self.low.allocated_bytes() + self.high.allocated_bytes()
     }
+}
+
+/// The low digit of a k-mer that is seen once more. Calls `carry` if it wraps around.
+#[inline]
+pub(super) fn next_digit(digit: Option<u8>, bits: u32, carry: impl FnOnce()) -> u8 {
+    match digit {
+        None => 0,
+        Some(digit) if digit < u8::MAX >> (u8::BITS - bits) => digit + 1,
+        Some(_) => {
+            carry();
+            0
+        }
+    }
+}
+
+/// Reads the value of `--count-bits`.
+pub fn parse_count_bits(text: &str) -> Result<u32, String> {
+    let bits = text.parse().ok().filter(|bits| (1..=u8::BITS).contains(bits));
+    bits.ok_or_else(|| format!("--count-bits must be from 1 to 8, not `{text}`"))
 }

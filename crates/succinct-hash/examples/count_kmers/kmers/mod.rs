@@ -3,10 +3,11 @@
 mod counts;
 mod progress;
 mod scan;
+mod shards;
 mod source;
 mod tidy;
 
-pub use counts::Counts;
+pub use counts::{Counts, parse_count_bits};
 pub use progress::Progress;
 pub use scan::K;
 pub use source::Source;
