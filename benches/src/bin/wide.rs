@@ -3,6 +3,7 @@
 use std::cell::Cell;
 use std::hash::{Hash, Hasher};
 use std::hint::black_box;
+use std::sync::LazyLock;
 
 use hashbrown::DefaultHashBuilder as State;
 use succinct_hash::{HashMap, Packed, PackedMap, Tuning};
@@ -72,7 +73,8 @@ hashed_map!(hashbrown::HashMap<K, V, State>, remove, |_| None);
 hashed_map!(indexmap::IndexMap<K, V, State>, swap_remove, |_| None);
 
 fn word(index: usize) -> u64 {
-    Keys::new(64, 1).get(index)
+    static KEYS: LazyLock<Keys> = LazyLock::new(|| Keys::new(64, 1));
+    KEYS.get(index)
 }
 
 fn digest(index: usize) -> [u8; 32] {

@@ -21,7 +21,7 @@ mod width;
 pub use backend::Selected;
 pub use backend::{Backend, Cpu, MATCH_LANES, Portable, RANK_LANES, prefetch};
 pub use bit_str::{BitStr, BitString};
-pub use block::{AllocError, Block};
+pub use block::{AllocError, Block, discard};
 pub use mini_array::MiniArray;
 pub use mini_array_buf::{MiniArrayBuf, MiniArrayIter, ValueTooLong};
 pub use packed_array::PackedArray;

@@ -74,6 +74,16 @@ unsafe impl Send for Block {}
 // SAFETY: `&Block` only reads.
 unsafe impl Sync for Block {}
 
+/// Drops a large temporary vector, and gives its pages back to the system where there is a block
+/// pool. `malloc` alone would keep them resident for reuse. O(capacity).
+pub fn discard<T>(mut vec: Vec<T>) {
+    vec.clear();
+    let spare = vec.spare_capacity_mut();
+    let bytes = size_of_val(spare);
+    // SAFETY: the vector owns these bytes, and is done with them.
+    unsafe { pool::discard(NonNull::from(spare).cast(), bytes) };
+}
+
 fn heap_layout(len: usize) -> Result<Layout, AllocError> {
     Layout::array::<u8>(len).map_err(|_| AllocError::new(len))
 }

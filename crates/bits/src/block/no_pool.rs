@@ -26,3 +26,5 @@ impl LotSize {
         match self {}
     }
 }
+
+pub(super) unsafe fn discard(_: NonNull<u8>, _: usize) {}

@@ -39,6 +39,25 @@ fn page_bytes() -> usize {
     *PAGE.get_or_init(|| unsafe { libc::sysconf(libc::_SC_PAGESIZE) } as usize)
 }
 
+/// Returns the whole pages among `len` bytes at `start`, if they are many.
+///
+/// # Safety
+/// The caller owns the bytes, and does not rely on their values.
+pub(super) unsafe fn discard(start: NonNull<u8>, len: usize) {
+    let page = page_bytes();
+    if len >= 4 * SMALLEST_LOT_PAGES * page {
+        let lead = start.addr().get().wrapping_neg() % page;
+        // SAFETY: the pages are within the caller's bytes, and stay mapped.
+        unsafe {
+            libc::madvise(
+                start.add(lead).as_ptr().cast(),
+                (len - lead) / page * page,
+                libc::MADV_DONTNEED,
+            )
+        };
+    }
+}
+
 impl LotSize {
     /// The smallest lot for `len` bytes, if such a block belongs in the pool.
     pub(super) fn holding(len: usize) -> Option<Self> {

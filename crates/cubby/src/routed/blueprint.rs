@@ -75,7 +75,7 @@ impl<R: Router> Blueprint<R> {
             site.settle(site.waiting[index], slot);
         }
         let Site { mut order, waiting, .. } = site;
-        drop(waiting);
+        layout.tiers.geometry.drop_scratch(waiting);
         order.pop();
         Ok(Self { routers: Routers::build(layout, balls)?, order })
     }
@@ -91,6 +91,7 @@ impl<R: Router> Blueprint<R> {
     /// If there are more or fewer entries than balls.
     pub fn finish<S: Slots>(self, slots: S) -> Facility<S, R> {
         assert_eq!(slots.len(), self.order.len(), "one entry for each ball");
+        self.routers.layout.tiers.geometry.drop_scratch(self.order);
         Facility::assemble(self.routers, slots)
     }
 }
@@ -195,5 +196,7 @@ fn sorted_by_home(layout: &Layout, balls: Vec<Ball>) -> Result<Vec<Ball>, AllocE
         sorted[starts[home(ball)] as usize] = *ball;
         starts[home(ball)] += 1;
     }
+    layout.tiers.geometry.drop_scratch(starts);
+    layout.tiers.geometry.drop_scratch(balls);
     Ok(sorted)
 }

@@ -130,6 +130,12 @@ impl<S: Slots, R: Router> Facility<S, R> {
         self.routers.prefetch(high_half(hash));
     }
 
+    /// Starts to fetch the routers that an insertion of `hash` would shift. O(1).
+    #[inline(always)]
+    pub fn prefetch_for_update(&self, hash: u64) {
+        self.routers.array().prefetch_following(high_half(hash));
+    }
+
     /// The first slot that [`Self::find`] would offer, by a shorter path. O(1) expected.
     #[inline(always)]
     pub fn first_candidate(&self, hash: u64) -> Option<usize> {
@@ -294,6 +300,7 @@ impl<S: Slots, R: Router> Facility<S, R> {
 
     fn adopt(&mut self, mut blueprint: Blueprint<R>) {
         self.slots.permute(&mut blueprint.order);
+        self.geometry().drop_scratch(blueprint.order);
         (self.routers, self.backlinks) = (blueprint.routers, None);
     }
 }

@@ -142,11 +142,23 @@ impl GappedArray {
     /// arrives with its part of the index and not after it. The guess is nearly always good.
     #[inline(always)]
     pub fn prefetch(&self, fraction: u32) {
-        let knot = self.knots[(fraction >> (32 - KNOTS.ilog2())) as usize];
-        let guess = self.block.as_ptr().wrapping_add(self.interpolate(fraction));
-        let guess = guess.wrapping_offset(KNOT_UNIT * isize::from(knot));
+        let guess = self.guess(fraction);
         prefetch(guess.wrapping_sub(24));
         prefetch(guess.wrapping_add(40));
+    }
+
+    /// Likewise for the rest of that string's group, which an update shifts.
+    #[inline(always)]
+    pub fn prefetch_following(&self, fraction: u32) {
+        let guess = self.guess(fraction);
+        (1..=3).for_each(|line| prefetch(guess.wrapping_add(40 + 64 * line)));
+    }
+
+    #[inline(always)]
+    fn guess(&self, fraction: u32) -> *const u8 {
+        let knot = self.knots[(fraction >> (32 - KNOTS.ilog2())) as usize];
+        let line = self.block.as_ptr().wrapping_add(self.interpolate(fraction));
+        line.wrapping_offset(KNOT_UNIT * isize::from(knot))
     }
 
     #[inline(always)]

@@ -1,8 +1,9 @@
 //! The constants that the paper leaves open: the sizes of bins and of cubbies.
 
+use alloc::vec::Vec;
 use core::fmt;
 
-use succinct_hash_bits::Cpu;
+use succinct_hash_bits::{Cpu, discard};
 use succinct_hash_kick_tree::Depth;
 
 /// The most tiers of equal cubbies that a facility has below its main cubby.
@@ -28,6 +29,7 @@ pub struct Geometry {
     tiers: u8,
     share: u8,
     cpu: Cpu,
+    discards_scratch: bool,
 }
 
 /// Why a [`Geometry`] or a [`Cubby`](super::Cubby) cannot be made.
@@ -99,6 +101,7 @@ impl Geometry {
             tiers: 1,
             share: 2,
             cpu: Cpu::detect(),
+            discards_scratch: false,
         })
     }
 
@@ -132,6 +135,19 @@ impl Geometry {
     #[must_use]
     pub fn with_cpu(self, cpu: Cpu) -> Self {
         Self { cpu, ..self }
+    }
+
+    /// The same sizes, where a rebuild gives its temporary memory, 16 bytes an entry, back to the
+    /// system and not just to the allocator. The next rebuild pays for the pages. O(1).
+    #[must_use]
+    pub fn discarding_scratch(self) -> Self {
+        Self { discards_scratch: true, ..self }
+    }
+
+    pub(super) fn drop_scratch<T>(self, scratch: Vec<T>) {
+        if self.discards_scratch {
+            discard(scratch);
+        }
     }
 
     #[inline(always)]

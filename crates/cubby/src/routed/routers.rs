@@ -38,8 +38,9 @@ impl<R: Router> Routers<R> {
     /// Routers for `balls`, which are sorted by home.
     pub fn build(layout: Layout, mut balls: Vec<Ball>) -> Result<Self, AllocError> {
         let mut routers = Self::new(layout);
-        let (this, balls) = (&mut routers, &mut balls);
-        dispatch!(this.cpu(), |_backend| this.encode(balls))?;
+        let (this, sorted) = (&mut routers, &mut balls);
+        dispatch!(this.cpu(), |_backend| this.encode(sorted))?;
+        layout.tiers.geometry.drop_scratch(balls);
         Ok(routers)
     }
 
@@ -112,14 +113,15 @@ impl<R: Router> Routers<R> {
     #[inline(always)]
     pub fn first(&self, hash: u32) -> Option<u32> {
         self.array.prefetch(hash);
-        dispatch!(self.cpu(), |backend| {
+        let first = dispatch!(self.cpu(), |backend| {
             let (router, name) = Self::address(&self.layout, hash);
-            match R::first(backend, &self.array, router, name) {
-                First::Absent => None,
-                First::Found(pointer) => Some(self.layout.slot(self.layout.home(hash), pointer)),
-                First::Unknown => self.first_by_scan(hash),
-            }
-        })
+            R::first(backend, &self.array, router, name)
+        });
+        match first {
+            First::Found(pointer) => Some(self.layout.slot(self.layout.home(hash), pointer)),
+            First::Absent => None,
+            First::Unknown => self.first_by_scan(hash),
+        }
     }
 
     #[cold]

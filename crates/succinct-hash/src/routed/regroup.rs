@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use succinct_hash_bits::AllocError;
+use succinct_hash_bits::{AllocError, discard};
 use succinct_hash_cubby::routed::{Ball, Blueprint, Facility};
 
 use super::{Part, Rehash, Storage, known_bits};
@@ -67,6 +67,7 @@ pub(super) fn regroup<S: Storage, const M: usize, const N: usize>(
     }
     let mut sources = sources.map(|(part, _)| part.facility.slots_mut());
     S::regroup(&mut sources, &mut targets, &hashes)?;
+    discard(hashes);
 
     let slots = targets.map(|(slots, _)| slots);
     let mut blueprints = blueprints.into_iter();

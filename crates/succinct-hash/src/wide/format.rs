@@ -35,7 +35,12 @@ impl Format {
             .and_then(|geometry| geometry.with_tiers(&[if settings.miniature { 4 } else { 64 }]))
             .and_then(|geometry| geometry.with_share(share))
             .expect("the sizes are valid");
-        Self { key_bits, value_bits, home_bits, geometry: geometry.with_cpu(settings.cpu) }
+        Self {
+            key_bits,
+            value_bits,
+            home_bits,
+            geometry: geometry.with_cpu(settings.cpu).discarding_scratch(),
+        }
     }
 
     /// The part of a key that is permuted and quotiented.

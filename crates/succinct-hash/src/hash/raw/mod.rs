@@ -193,6 +193,7 @@ impl<T> RawTable<T> {
         let hash = remix(hash);
         let facility = self.table.make_room(hash, rehash(&hasher)).unwrap_or_else(refused);
         let part = &self.table.directory[facility];
+        part.facility.prefetch_for_update(part.local(hash));
         match part.find(hash, eq) {
             Ok(slot) => Ok(Handle { facility, slot, hash }),
             Err(false) => Err(Vacancy { facility, hash, trie: None }),
