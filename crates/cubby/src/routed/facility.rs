@@ -266,7 +266,8 @@ impl<S: Slots, R: Router> Facility<S, R> {
         len: u32,
     ) -> &'a mut Backlinks {
         let links = links.get_or_insert_with(|| {
-            let (guests, removals_left) = (or_abort(Guests::collect(routers)), 256 + len as usize);
+            let (guests, removals_left) =
+                (or_abort(Guests::collect(routers)), 256 + len as usize / 4);
             Box::new(Backlinks { guests, tail: Vec::new(), removals_left })
         });
         if links.tail.is_empty() {
