@@ -78,11 +78,8 @@ impl Multiset {
 
     /// The copies of both. Linear in their sizes, but for the fingerprints that repeat.
     pub(crate) fn sum(&self, other: &Self) -> Result<Self, AllocError> {
-        let mut sum = Self {
-            present: self.present.emptied(),
-            few: self.few.clone(),
-            many: self.many.clone(),
-        };
+        let [present, few, many] = self.engines().map(Engine::emptied);
+        let mut sum = Self { present, few, many };
         let (mut ours, mut theirs) =
             (self.present.iter().peekable(), other.present.iter().peekable());
         let union = core::iter::from_fn(|| {
@@ -91,7 +88,7 @@ impl Multiset {
             Some(if shared { sum.add_repeats(least.0, 1).map(|()| least) } else { Ok(least) })
         });
         sum.present = self.present.with_sorted(union)?;
-        for (fingerprint, copies) in other.repeats() {
+        for (fingerprint, copies) in self.repeats().chain(other.repeats()) {
             sum.add_repeats(fingerprint, copies - 1)?;
         }
         Ok(sum)

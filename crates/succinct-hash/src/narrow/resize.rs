@@ -32,7 +32,8 @@ impl Engine {
 
     /// Holds memory for `additional` more entries, until `shrink_to_fit`.
     pub(crate) fn try_reserve(&mut self, additional: usize) -> Result<(), Error> {
-        let wanted = self.len.checked_add(additional).ok_or(Error::CapacityOverflow)?;
+        let wanted = self.len.checked_add(additional).filter(|&keys| keys < isize::MAX as usize);
+        let wanted = wanted.ok_or(Error::CapacityOverflow)?;
         let possible =
             usize::try_from(self.range.last()).map_or(usize::MAX, |last| last.saturating_add(1));
         if additional == 0 || wanted.min(possible) <= self.reserved {

@@ -143,7 +143,8 @@ impl<K: Packed, V: Packed, P: Permutation> Builder<PackedMap<K, V, P>> {
     pub fn build(self) -> Result<PackedMap<K, V, P>, Error> {
         self.settings.check::<K, V>()?;
         let mut table = Table::new(self.settings);
-        table.try_reserve(self.capacity)?;
+        let possible_keys = 1usize.checked_shl(self.settings.key_bits).unwrap_or(usize::MAX);
+table.try_reserve(self.capacity.min(possible_keys))?;
         Ok(PackedMap { table })
     }
 }

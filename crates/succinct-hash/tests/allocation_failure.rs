@@ -1,0 +1,96 @@
+//! An allocator that refuses its k-th request. It is global, so these tests have their own binary.
+
+#![allow(unsafe_code)]
+
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::cell::Cell;
+use succinct_hash::bits::Cpu;
+use succinct_hash::{Error, Filter, PackedMap, Tuning};
+
+thread_local! {
+    /// The requests on this thread that will succeed before one fails.
+    static BUDGET: Cell<Option<usize>> = const { Cell::new(None) };
+}
+
+struct Refusing;
+
+// SAFETY: it returns null, or passes the request to the system's allocator.
+unsafe impl GlobalAlloc for Refusing {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        let budget = BUDGET.replace(BUDGET.get().and_then(|left| left.checked_sub(1)));
+        // SAFETY: the caller's promise.
+        if budget == Some(0) { std::ptr::null_mut() } else { unsafe { System.alloc(layout) } }
+    }
+
+    unsafe fn dealloc(&self, start: *mut u8, layout: Layout) {
+        // SAFETY: the caller's promise.
+        unsafe { System.dealloc(start, layout) }
+    }
+}
+
+#[global_allocator]
+static ALLOCATOR: Refusing = Refusing;
+
+fn refusing<R>(request: usize, call: impl FnOnce() -> R) -> R {
+    BUDGET.set(Some(request));
+    let result = call();
+    BUDGET.set(None);
+    result
+}
+
+fn miniature(tuning: Tuning) -> PackedMap<u32, u8> {
+    PackedMap::builder().key_bits(24).seed(1).tuning(tuning).miniature(Cpu::detect()).build().unwrap()
+}
+
+#[test]
+fn a_refused_insertion_changes_nothing_and_a_removal_needs_no_memory() {
+    for tuning in [Tuning::Balanced, Tuning::Smallest] {
+        let (mut map, mut refusals) = (miniature(tuning), 0);
+        for key in 0..1500 {
+            for request in 0.. {
+                match refusing(request, || map.checked_insert(key, key as u8)) {
+                    Ok(None) => break,
+ Ok(Some(_)) => panic!("the key is new"),
+                    Err(error) => assert!(matches!(error, Error::OutOfMemory { .. })),
+                }
+                map.check_invariants();
+                assert_eq!((map.len(), map.get(key)), (key as usize, None));
+                refusals += 1;
+            }
+        }
+        assert!(refusals > 500);
+        for key in 0..1500 {
+            assert_eq!(refusing(key as usize % 5, || map.remove(key)), Some(key as u8));
+        }
+        refusing(0, || map.shrink_to_fit());
+        assert_eq!(map.allocated_bytes(), 0);
+    }
+}
+
+#[test]
+fn a_refused_reservation_keeps_the_entries() {
+    let mut full = miniature(Tuning::Balanced);
+    full.extend((0..300).map(|key| (key, 1)));
+    let refusals = (0..).take_while(|&request| {
+        let mut map = full.clone();
+        let refused = refusing(request, || map.try_reserve(1000)).is_err();
+        map.check_invariants();
+        assert_eq!(map, full);
+        refused
+    });
+    assert!(refusals.count() > 20);
+}
+
+#[test]
+fn a_refused_filter_merge_changes_nothing() {
+    let mut half = Filter::builder(1000, 0.1).seed(1).miniature(Cpu::detect()).build().unwrap();
+    (0..500).for_each(|item| half.insert(&(item % 400)).unwrap());
+    let refusals = (0..).take_while(|&request| {
+        let mut filter = half.clone();
+        let refused = refusing(request, || filter.merge(&half)).is_err();
+        filter.check_invariants();
+        assert_eq!(filter == half, refused);
+        refused
+    });
+    assert!(refusals.count() > 20);
+}
