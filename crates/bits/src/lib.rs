@@ -25,7 +25,7 @@ pub use block::{AllocError, Block, discard};
 pub use mini_array::MiniArray;
 pub use mini_array_buf::{MiniArrayBuf, MiniArrayIter, ValueTooLong};
 pub use packed_array::PackedArray;
-pub use search::{count_ones, count_zeros_from, select_one};
+pub use search::{count_ones, count_zeros_from, select_nearby, select_one};
 pub use shift::move_bits;
 pub use string::{Appender, PADDING, WINDOW, chunk, fill, padded_bytes, read, window, write};
 pub use width::Width;

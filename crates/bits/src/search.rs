@@ -17,24 +17,44 @@ use core::ops::Range;
 /// ```
 #[inline(always)]
 pub fn select_one(backend: impl Backend, bytes: &[u8], from: usize, rank: usize) -> usize {
-    let (mut at, mut skipped, mut rank) = (from / 8, from % 8, rank);
+    let (mut at, mut rank) = (from / 8, rank + ones_before(bytes, from));
     loop {
-        let words = chunk::<32>(bytes, at).as_chunks::<8>().0;
-        let ones = |word: u64| word.count_ones() as usize;
-        let word = |index: usize| u64::from_le_bytes(words[index]);
-        rank += ones(word(0) & ((1 << skipped) - 1));
-        let (mut index, mut before, mut seen) = (0, 0, 0);
-        for passed in 0..3 {
-            seen += ones(word(passed));
-            before = select_unpredictable(seen <= rank, seen, before);
-            index += usize::from(seen <= rank);
+        match select_in_words(backend, chunk(bytes, at), rank) {
+            Ok(bit) => return 8 * at + bit,
+            Err(rest) => (at, rank) = (at + 32, rest),
         }
-        rank -= before;
-        let word = word(index);
-        if rank < ones(word) {
-            return 8 * at + 64 * index + backend.select(word, rank as u32) as usize;
-        }
-        (at, skipped, rank) = (at + 32, 0, rank - ones(word));
+    }
+}
+
+/// [`select_one`] if the bit is within 32 bytes of `from`, as it is within 249 bits. No loop.
+#[inline(always)]
+pub fn select_nearby(backend: impl Backend, bytes: &[u8], from: usize, rank: usize) -> Option<usize> {
+    let rank = rank + ones_before(bytes, from);
+    Some(from / 8 * 8 + select_in_words(backend, chunk(bytes, from / 8), rank).ok()?)
+}
+
+/// The set bits below `from` in its byte.
+#[inline(always)]
+fn ones_before(bytes: &[u8], from: usize) -> usize {
+    (word(chunk(bytes, from / 8), 0) & ((1 << (from % 8)) - 1)).count_ones() as usize
+}
+
+#[inline(always)]
+fn word(words: &[u8; 32], index: usize) -> u64 {
+    u64::from_le_bytes(words.as_chunks().0[index % 4])
+}
+
+/// A binary search of four words. Gives the position, or what is left of the rank.
+#[inline(always)]
+fn select_in_words(backend: impl Backend, words: &[u8; 32], rank: usize) -> Result<usize, usize> {
+    let ones = |index| word(words, index).count_ones() as usize;
+    let first_half = ones(0) + ones(1);
+    let (pair, rank) = select_unpredictable(rank < first_half, (0, rank), (2, rank.wrapping_sub(first_half)));
+    let first = ones(pair);
+    let (index, rank) = select_unpredictable(rank < first, (pair, rank), (pair | 1, rank.wrapping_sub(first)));
+    match rank.checked_sub(ones(index)) {
+        None => Ok(64 * index + backend.select(word(words, index), rank as u32) as usize),
+        Some(rest) => Err(rest),
     }
 }
 

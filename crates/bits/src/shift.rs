@@ -1,7 +1,7 @@
 //! `memmove` for bits.
 
 use crate::string::chunk;
-use crate::{Backend, Portable, Width, read, write};
+use crate::{Backend, Width, read, write};
 use core::ops::Range;
 
 /// Copies the bits in `source` to the same string at bit `target`. The two may overlap, and no
@@ -17,6 +17,12 @@ use core::ops::Range;
 /// ```
 #[inline(always)]
 pub fn move_bits(backend: impl Backend, bytes: &mut [u8], source: Range<usize>, target: usize) {
+    backend.move_bits(bytes, source, target);
+}
+
+/// The portable kernel.
+#[inline]
+pub(crate) fn move_words(bytes: &mut [u8], source: Range<usize>, target: usize) {
     let len = source.len();
     if len <= 128 {
         let (low, high) = (Width::new(len as u32 / 2), Width::new(len.div_ceil(2) as u32));
@@ -26,61 +32,41 @@ pub fn move_bits(backend: impl Backend, bytes: &mut [u8], source: Range<usize>, 
         return;
     }
 
-    // Whole bytes of the target move in chunks. The bits around them are put back afterwards.
+    // Whole bytes of the target move in chunks. The bits around them are written afterwards.
     let whole = target / 8 + 1..(target + len) / 8;
-    let (head, tail) = (8 - target % 8, (target + len) % 8);
-    let first = read(bytes, source.start, Width::new(8)) as u8;
-    let last = read(bytes, source.end - tail, Width::new(tail as u32)) as u8;
-    let from = source.start + head;
+    let [head, tail] = [8 - target % 8, (target + len) % 8].map(|bits| Width::new(bits as u32));
+    let ends = (read(bytes, source.start, head), read(bytes, source.end - tail.bits(), tail));
     if whole.len() >= 32 {
-        move_chunks(
-            bytes,
-            from,
-            whole.clone(),
-            #[inline(always)]
-            |bytes, at, phase| backend.funnel(chunk(bytes, at), phase),
-        );
+        move_chunks::<32>(bytes, source.start + head.bits(), whole.clone());
     } else {
-        move_chunks(
-            bytes,
-            from,
-            whole.clone(),
-            #[inline(always)]
-            |bytes, at, phase| Portable::funnel_word(chunk(bytes, at), phase),
-        );
+        move_chunks::<8>(bytes, source.start + head.bits(), whole.clone());
     }
-    let kept = &mut bytes[whole.start - 1];
-    *kept = *kept & ((1 << (8 - head)) - 1) | first << (8 - head);
-    let kept = &mut bytes[whole.end];
-    *kept = *kept & (0xff << tail) | last;
+    write(bytes, target, head, ends.0);
+    write(bytes, 8 * whole.end, tail, ends.1);
 }
 
 /// Fills the bytes in `target`, at least `N` of them, from bit `from` on. The chunk at the ragged
 /// end overlaps its neighbour, so it is loaded before anything is stored.
 #[inline(always)]
-fn move_chunks<const N: usize>(
-    bytes: &mut [u8],
-    from: usize,
-    target: Range<usize>,
-    load: impl Fn(&[u8], usize, u32) -> [u8; N],
-) {
-    let (source, phase, last) = (from / 8, (from % 8) as u32, target.len() - N);
-    let store = |bytes: &mut [u8], offset: usize, chunk: [u8; N]| {
-        bytes[target.start + offset..][..N].copy_from_slice(&chunk);
+fn move_chunks<const N: usize>(bytes: &mut [u8], from: usize, target: Range<usize>) {
+    let (source, last) = (from / 8, target.len() - N);
+    let load = |bytes: &[u8], offset: usize| {
+        let [low, high] =
+            [0, 1].map(|skip| chunk::<N>(bytes, source + offset + skip).as_chunks().0);
+        let mut shifted = [0; N];
+        for (index, word) in shifted.as_chunks_mut().0.iter_mut().enumerate() {
+            let (low, high) = (u64::from_le_bytes(low[index]), u64::from_le_bytes(high[index]));
+            *word = (low >> (from % 8) | high << (8 - from % 8)).to_le_bytes();
+        }
+        shifted
     };
-    if source < target.start {
-        let (ragged, mut offset) = (load(bytes, source, phase), last);
-        while offset > 0 {
-            store(bytes, offset, load(bytes, source + offset, phase));
-            offset = offset.saturating_sub(N);
-        }
-        store(bytes, 0, ragged);
-    } else {
-        let (ragged, mut offset) = (load(bytes, source + last, phase), 0);
-        while offset < last {
-            store(bytes, offset, load(bytes, source + offset, phase));
-            offset += N;
-        }
-        store(bytes, last, ragged);
+    let upwards = source < target.start;
+    let ragged_at = if upwards { 0 } else { last };
+    let ragged = load(bytes, ragged_at);
+    for step in (0..last).step_by(N) {
+        let offset = if upwards { last - step } else { step };
+        let moved = load(bytes, offset);
+        bytes[target.start + offset..][..N].copy_from_slice(&moved);
     }
+    bytes[target.start + ragged_at..][..N].copy_from_slice(&ragged);
 }

@@ -68,14 +68,18 @@ pub fn read(bytes: &[u8], at: usize, width: Width) -> u64 {
 /// Sets the field of `width` bits at bit `at` to the low bits of `value`. O(1).
 #[inline(always)]
 pub fn write(bytes: &mut [u8], at: usize, width: Width, value: u64) {
-    let (first, phase) = (at / 8, at % 8);
-    let (mask, value) = (width.mask(), width.low_bits(value));
-    let word = u64::from_le_bytes(*chunk(bytes, first));
-    store(bytes, first, word & !(mask << phase) | value << phase);
-    if width > WINDOW && phase > 0 {
-        let ninth = &mut bytes[first + 8];
-        *ninth = *ninth & !(mask >> (64 - phase)) as u8 | (value >> (64 - phase)) as u8;
+    if width <= WINDOW {
+        return write_short(bytes, at, width.get(), value);
     }
+    write_short(bytes, at, 32, value);
+    write_short(bytes, at + 32, width.get() - 32, value >> 32);
+}
+
+#[inline(always)]
+fn write_short(bytes: &mut [u8], at: usize, bits: u32, value: u64) {
+    let word = u64::from_le_bytes(*chunk(bytes, at / 8));
+    let changed = ((word >> (at % 8)) ^ value) & ((1 << bits) - 1);
+    store(bytes, at / 8, word ^ (changed << (at % 8)));
 }
 
 /// Sets every bit in `range` to `bit`. O(length / 64).

@@ -134,12 +134,14 @@ fn rank_compares_without_sign() {
 #[test]
 fn an_appender_concatenates() {
     for_all(|case| {
-        let (split, width) = (case.below(300), Width::new(case.below(65) as u32));
-        let (mut copy, mut end) = (vec![0xff; padded_bytes(500)], Appender::default());
-        end.extend(&mut copy, &case.bytes, 0..split);
-        end.push(&mut copy, width, case.field(split, Width::WORD));
-        end.extend(&mut copy, &case.bytes, split + width.bits()..500);
-        assert_eq!(unpack(&copy)[..end.position()], case.model[..500]);
+        let (mut copy, mut end) = (vec![0xff; padded_bytes(564)], Appender::default());
+        while end.position() < 500 {
+            let width = Width::new(case.below(65) as u32);
+            end.push(&mut copy, width, case.field(end.position(), Width::WORD));
+let stretch = end.position()..(end.position() + case.below(150)).min(564);
+end.extend(&mut copy, &case.bytes, stretch);
+        }
+        assert_eq!(unpack(&copy)[..500], case.model[..500]);
     });
 }
 

@@ -1,7 +1,7 @@
 //! The router of keys that lie in the order of their homes.
 
 use core::ops::Range;
-use succinct_hash_bits::{Backend, Width, count_zeros_from, move_bits, select_one, window, write};
+use succinct_hash_bits::{Backend, Width, count_zeros_from, move_bits, select_nearby, select_one, window, write};
 
 const BIT: Width = Width::new(1);
 
@@ -45,13 +45,14 @@ impl UnaryRouter {
         Self { first_bit, homes }
     }
 
-    /// The index of the first key of `home`, and a mask with a low bit for each of its keys. The
-    /// mask is all ones if there are too many to count at once, which takes more than 56.
+    /// The index of the first key of `home`, and a mask with a low bit for each of its keys, or
+    /// all ones if they are more than 56. It has no loop, and so gives up on a home that starts
+    /// beyond the first 249 bits or so.
     #[inline(always)]
-    pub fn run_mask(self, backend: impl Backend, bytes: &[u8], home: usize) -> (usize, u64) {
-        let marker = select_one(backend, bytes, self.first_bit, home);
+    pub fn run_mask(self, backend: impl Backend, bytes: &[u8], home: usize) -> Option<(usize, u64)> {
+        let marker = select_nearby(backend, bytes, self.first_bit, home)?;
         let following = window(bytes, marker + 1);
-        (marker - self.first_bit - home, following.wrapping_sub(1) & !following)
+        Some((marker - self.first_bit - home, following.wrapping_sub(1) & !following))
     }
 
     /// The indices of the keys of `home`.

@@ -109,7 +109,11 @@ impl fmt::Display for Error {
                 write!(f, "{name} must be from {min} to {max}, not {given}")
             }
             Self::CapacityOverflow => {
-                write!(f, "capacity overflow: a table has fewer than {} entries and bytes", isize::MAX)
+                write!(
+                    f,
+                    "capacity overflow: a table has fewer than {} entries and bytes",
+                    isize::MAX
+                )
             }
             Self::InvalidRate { rate, capacity, finest } => write!(
                 f,

@@ -39,7 +39,13 @@ fn refusing<R>(request: usize, call: impl FnOnce() -> R) -> R {
 }
 
 fn miniature(tuning: Tuning) -> PackedMap<u32, u8> {
-    PackedMap::builder().key_bits(24).seed(1).tuning(tuning).miniature(Cpu::detect()).build().unwrap()
+    PackedMap::builder()
+        .key_bits(24)
+        .seed(1)
+        .tuning(tuning)
+        .miniature(Cpu::detect())
+        .build()
+        .unwrap()
 }
 
 #[test]
@@ -50,7 +56,7 @@ fn a_refused_insertion_changes_nothing_and_a_removal_needs_no_memory() {
             for request in 0.. {
                 match refusing(request, || map.checked_insert(key, key as u8)) {
                     Ok(None) => break,
- Ok(Some(_)) => panic!("the key is new"),
+                    Ok(Some(_)) => panic!("the key is new"),
                     Err(error) => assert!(matches!(error, Error::OutOfMemory { .. })),
                 }
                 map.check_invariants();
@@ -71,7 +77,8 @@ fn a_refused_insertion_changes_nothing_and_a_removal_needs_no_memory() {
 fn a_refused_reservation_keeps_the_entries() {
     let mut full = miniature(Tuning::Balanced);
     full.extend((0..300).map(|key| (key, 1)));
-    let refusals = (0..).take_while(|&request| {
+    // A refusal to shrink a block is no error, so not every request counts.
+    let refusals = (0..100).filter(|&request| {
         let mut map = full.clone();
         let refused = refusing(request, || map.try_reserve(1000)).is_err();
         map.check_invariants();

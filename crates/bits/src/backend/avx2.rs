@@ -2,8 +2,9 @@
 
 use super::{Backend, Portable, RANK_LANES, portable, sealed::Sealed};
 use crate::Width;
-use crate::string::chunk;
+use crate::string::{chunk, out_of_bounds};
 use core::arch::x86_64::*;
+use core::ops::Range;
 
 /// Exists only on a CPU with the features above. `PDEP` says whether to use that instruction.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,7 +44,7 @@ pub(super) fn prefetch(address: *const u8) {
 }
 
 /// For each stride, the bits at which the two halves of each slot's first word start.
-static HALF_WORDS: [[u32; 8]; 65] = {
+const HALF_WORDS: &[[u32; 8]; 65] = &{
     let mut table = [[0; 8]; 65];
     let mut cell = 0;
     while cell < 65 * 8 {
@@ -108,7 +109,7 @@ impl<const PDEP: bool> Backend for Avx2<PDEP> {
                 _mm256_srlv_epi64(low, shift),
                 _mm256_sllv_epi64(high, _mm256_sub_epi64(_mm256_set1_epi64x(32), shift)),
             );
-            let mask = _mm256_set1_epi64x((1u64.wrapping_shl(width.get()) - 1) as i64);
+            let mask = _mm256_set1_epi64x(self.low_bits(u64::MAX, width) as i64);
             let needle = _mm256_set1_epi64x(needle as i64);
             let equal = _mm256_cmpeq_epi64(_mm256_and_si256(slots, mask), needle);
             _mm256_movemask_pd(_mm256_castsi256_pd(equal)) as u32
@@ -127,16 +128,68 @@ impl<const PDEP: bool> Backend for Avx2<PDEP> {
     }
 
     #[inline(always)]
-    fn funnel(self, bytes: &[u8; 33], phase: u32) -> [u8; 32] {
-        // SAFETY: `self` proves AVX2. The unaligned loads read bytes 0 to 31 and 1 to 32 of the 33,
-        // and any 256 bits are a valid `[u8; 32]`.
+    fn low_bits(self, word: u64, width: Width) -> u64 {
+        // SAFETY: `self` proves BMI2.
+        unsafe { _bzhi_u64(word, width.get()) }
+    }
+
+    /// Moves 32 bytes of the target at a time. The first and the last 32 are blended with the bits
+    /// that must stay, and are loaded before anything is stored.
+    #[inline(always)]
+    fn move_bits(self, bytes: &mut [u8], source: Range<usize>, target: usize) {
+        let (head, len) = (target % 8, source.len());
+        let Some(from) = source.start.checked_sub(head) else {
+            return crate::shift::move_words(bytes, source, target);
+        };
+        // The offset of the last 32 bytes that the target touches, or 0 if it touches fewer.
+        let last = (len.saturating_add(head + 7) / 8).saturating_sub(32);
+        let (source, target) = (from / 8, target / 8);
+        if source.max(target) + last + 33 > bytes.len() {
+            out_of_bounds();
+        }
+        let start = bytes.as_mut_ptr();
+        // SAFETY: `self` proves AVX2. Each offset below is at most `last`, and each access is
+        // unaligned and ends at most 33 bytes after `source` or `target` plus its offset. The check
+        // above keeps that within `bytes`; its terms are below 2^61, so their sum is exact.
         unsafe {
-            let low = _mm256_loadu_si256(bytes.as_ptr().cast());
-            let high = _mm256_loadu_si256(bytes.as_ptr().add(1).cast());
-            core::mem::transmute::<__m256i, [u8; 32]>(_mm256_or_si256(
-                _mm256_srlv_epi64(low, _mm256_set1_epi64x(i64::from(phase))),
-                _mm256_sllv_epi64(high, _mm256_set1_epi64x(8 - i64::from(phase))),
-            ))
+            let (source, target) = (start.add(source), start.add(target));
+            let down = _mm256_set1_epi64x((from % 8) as i64);
+            let up = _mm256_sub_epi64(_mm256_set1_epi64x(8), down);
+            macro_rules! moved {
+                ($offset:expr) => {
+                    _mm256_or_si256(
+                        _mm256_srlv_epi64(_mm256_loadu_si256(source.add($offset).cast()), down),
+                        _mm256_sllv_epi64(_mm256_loadu_si256(source.add($offset + 1).cast()), up),
+                    )
+                };
+            }
+            macro_rules! blended {
+                ($offset:expr, $mask:expr) => {{
+                    let old = _mm256_loadu_si256(target.add($offset).cast());
+                    _mm256_xor_si256(
+                        old,
+                        _mm256_and_si256(_mm256_xor_si256(old, moved!($offset)), $mask),
+                    )
+                }};
+            }
+            let ones = _mm256_set1_epi8(-1);
+            let from_head = _mm256_sllv_epi64(ones, _mm256_set_epi64x(0, 0, 0, head as i64));
+            let end = _mm256_set1_epi64x((head + len - 8 * last) as i64);
+            let beyond = _mm256_subs_epu16(_mm256_set_epi64x(256, 192, 128, 64), end);
+            let until_end = _mm256_srlv_epi64(ones, beyond);
+            if last == 0 {
+                let only = blended!(0, _mm256_and_si256(from_head, until_end));
+                return _mm256_storeu_si256(target.cast(), only);
+            }
+            let ends = (blended!(0, from_head), blended!(last, until_end));
+            let step = if source < target { -32 } else { 32 };
+            let mut offset = if source < target { last } else { 0 };
+            for _ in 0..(last - 1) / 32 {
+                offset = offset.wrapping_add_signed(step);
+                _mm256_storeu_si256(target.add(offset).cast(), moved!(offset));
+            }
+            _mm256_storeu_si256(target.cast(), ends.0);
+            _mm256_storeu_si256(target.add(last).cast(), ends.1);
         }
     }
 }

@@ -6,6 +6,7 @@ mod avx2;
 mod portable;
 
 use crate::Width;
+use core::ops::Range;
 pub use portable::{Portable, prefetch};
 
 /// The slots that [`Backend::match_slots`] compares at once.
@@ -53,8 +54,17 @@ pub trait Backend: Copy + sealed::Sealed {
     /// How many of these little-endian `u32`s are below `needle`.
     fn rank(self, numbers: &[u8; 4 * RANK_LANES], needle: u32) -> usize;
 
-    /// The 256 bits of `bytes` from bit `phase` on, which must be below 8.
-    fn funnel(self, bytes: &[u8; 33], phase: u32) -> [u8; 32];
+    /// [`Width::low_bits`].
+    #[inline(always)]
+    fn low_bits(self, word: u64, width: Width) -> u64 {
+        width.low_bits(word)
+    }
+
+    /// The kernel of [`move_bits`](crate::move_bits). O(length).
+    #[inline(always)]
+    fn move_bits(self, bytes: &mut [u8], source: Range<usize>, target: usize) {
+        crate::shift::move_words(bytes, source, target);
+    }
 
     /// Asks for the cache line of byte `at`, which need not be in bounds.
     #[inline(always)]

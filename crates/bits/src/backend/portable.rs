@@ -1,21 +1,11 @@
 //! Kernels in plain Rust.
 
 use super::{Backend, MATCH_LANES, RANK_LANES, sealed::Sealed};
-use crate::string::chunk;
 use crate::{Width, read};
 
 /// The backend that needs no special instruction.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Portable;
-
-impl Portable {
-    /// The 64 bits of `bytes` from bit `phase` on.
-    #[inline(always)]
-    pub(crate) fn funnel_word(bytes: &[u8; 9], phase: u32) -> [u8; 8] {
-        let word = |at| u64::from_le_bytes(*chunk(bytes, at));
-        (word(0) >> phase | word(1) << (8 - phase)).to_le_bytes()
-    }
-}
 
 impl Sealed for Portable {}
 
@@ -43,15 +33,6 @@ impl Backend for Portable {
     fn rank(self, numbers: &[u8; 4 * RANK_LANES], needle: u32) -> usize {
         let numbers = numbers.as_chunks().0.iter();
         numbers.map(|&number| u32::from(u32::from_le_bytes(number) < needle)).sum::<u32>() as usize
-    }
-
-    #[inline(always)]
-    fn funnel(self, bytes: &[u8; 33], phase: u32) -> [u8; 32] {
-        let mut shifted = [0; 32];
-        for (index, word) in shifted.as_chunks_mut().0.iter_mut().enumerate() {
-            *word = Self::funnel_word(chunk(bytes, 8 * index), phase);
-        }
-        shifted
     }
 }
 

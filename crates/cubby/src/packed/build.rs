@@ -1,10 +1,13 @@
 //! Writes a facility from sorted entries, in linear time (Lemma 19). Every key becomes a native.
 
-use super::layout::{Layout, Sizes};
+use super::layout::{Layout, Sizes, Slot};
 use super::policy::{Code, Geometry};
 use super::{Facility, Goal, Policy};
 use alloc::vec::Vec;
-use succinct_hash_bits::{AllocError, Appender, Block, PackedArray, padded_bytes};
+use succinct_hash_bits::{
+    AllocError, Appender, Backend, Block, PackedArray, outline, padded_bytes,
+};
+use succinct_hash_router::Home;
 
 /// A main cubby's metadata, held aside while its slots take their place.
 pub(super) struct Draft {
@@ -31,6 +34,13 @@ impl Draft {
             first_bits: filled(if coded { leaves + 1 } else { 0 }, 0)?,
             headers: filled(padded_bytes(header_bits), if coded { 0 } else { 0xff })?,
         })
+    }
+
+    /// Under [`Code::Homes`]. With no spare slots, the leaves' routers read as one for all homes.
+    #[inline(always)]
+    pub(super) fn mark_key(&mut self, layout: &Layout, home: Home, slot: Slot) {
+        let bit = layout.unary_router(0).bit_of(home.0 as usize, slot.0);
+        self.headers[bit / 8] &= !(1 << (bit % 8));
     }
 }
 
@@ -91,7 +101,9 @@ impl Facility {
             }
             sizes.tail_slots = fits;
         }
-        let most_empty_slots = sizes.tail_slots.max(usual_tail) + 3 * usual_tail / 2;
+        // Crowded keys may be few for their homes, and so for their tail.
+        let most_holes = (3 * usual_tail / 2).min((keys.max(reserved) / 2).max(8));
+        let most_empty_slots = sizes.tail_slots.max(most_holes * 2 / 3) + most_holes;
         Ok(Plan { layout: lay_out(sizes)?.0, bytes, most_empty_slots })
     }
 
@@ -133,8 +145,6 @@ pub(super) struct Builder {
     draft: Draft,
     slots: Appender,
     keys: usize,
-    /// The first leaf that no key has reached.
-    next_leaf: usize,
     /// Under [`Code::Gaps`]: the header bits so far, and the least key that may come next.
     header_bits: usize,
     floor: u64,
@@ -165,49 +175,53 @@ impl Builder {
             draft,
             slots: Appender::default(),
             keys: 0,
-            next_leaf: 0,
+
             header_bits: 0,
             floor: 0,
         })
     }
 
-    #[inline(always)]
-    pub(super) fn push(&mut self, key: u64, value: u64) {
-        if self.facility.code() == Code::Bitmap {
-            self.facility.block[key as usize / 8] |= 1 << (key % 8);
-            self.keys += 1;
-            return;
-        }
-        let (home, mut stored) = self.facility.layout.quotient(key);
-        self.reach_leaf(self.facility.layout.leaf_of(home));
-        let (layout, bytes) = (&self.facility.layout, &mut *self.facility.block);
-        if layout.geometry.code == Code::Homes {
-            let bit = layout.unary_router(0).bit_of(home.0 as usize, self.keys);
-            self.draft.headers[bit / 8] &= !(1 << (bit % 8));
-        } else {
-            let (zeros, low) = layout.quotient(key - self.floor);
-            let bit = self.header_bits + zeros.0 as usize;
-            self.draft.headers[bit / 8] |= 1 << (bit % 8);
-            (self.header_bits, self.floor, stored) = (bit + 1, key.wrapping_add(1), low);
-        }
-        self.slots.push(bytes, layout.geometry.remainder, stored);
-        if layout.value.get() > 0 {
-            self.slots.push(bytes, layout.value, value);
-        }
-        self.keys += 1;
+    /// Adds entries whose keys, once `offset` is added, continue the ascent.
+    pub(super) fn extend(&mut self, backend: impl Backend, entries: &[(u64, u64)], offset: u64) {
+        outline!(backend, self.encode(entries, offset));
     }
 
     #[inline(always)]
-    fn reach_leaf(&mut self, leaf: usize) {
-        while self.next_leaf <= leaf {
-            let layout = &self.facility.layout;
-            self.draft.first_slots[self.next_leaf] = self.keys as u32;
-            if let Some(first_bit) = self.draft.first_bits.get_mut(self.next_leaf) {
-                *first_bit = self.header_bits as u32;
-                self.floor = layout.key(layout.first_home(self.next_leaf), 0);
+    fn encode(&mut self, entries: &[(u64, u64)], offset: u64) {
+        // Copies, so that the compiler need not reload them after each write.
+        let (layout, mut slots, first) = (self.facility.layout, self.slots, self.keys);
+        let keys = (first..)
+            .map(Slot)
+            .zip(entries.iter().map(|&(key, value)| (key.wrapping_add(offset), value)));
+        let (bytes, draft) = (&mut *self.facility.block, &mut self.draft);
+        match layout.geometry.code {
+            Code::Homes => {
+                for (slot, (key, value)) in keys {
+                    let home = layout.quotient(key).0;
+                    draft.first_slots[layout.leaf_of(home) + 1] = slot.0 as u32 + 1;
+                    draft.mark_key(&layout, home, slot);
+                    layout.append_slot(bytes, &mut slots, key, value);
+                }
             }
-            self.next_leaf += 1;
+            Code::Gaps => {
+                let (mut header_bits, mut floor) = (self.header_bits, self.floor);
+                for (slot, (key, value)) in keys {
+                    let leaf = layout.leaf_of(layout.quotient(key).0);
+                    let gap = key - floor.max(layout.key(layout.first_home(leaf), 0));
+                    let one = header_bits + layout.quotient(gap).0.0 as usize;
+                    draft.headers[one / 8] |= 1 << (one % 8);
+                    (header_bits, floor) = (one + 1, key.wrapping_add(1));
+                    draft.first_slots[leaf + 1] = slot.0 as u32 + 1;
+                    draft.first_bits[leaf + 1] = header_bits as u32;
+                    layout.append_slot(bytes, &mut slots, gap, value);
+                }
+                (self.header_bits, self.floor) = (header_bits, floor);
+            }
+            Code::Bitmap | Code::Vacant => {
+                keys.for_each(|(_, (key, _))| bytes[key as usize / 8] |= 1 << (key % 8));
+            }
         }
+        (self.slots, self.keys) = (slots, first + entries.len());
     }
 
     #[inline(always)]
@@ -221,7 +235,10 @@ impl Builder {
             self.facility.len = self.keys as u32;
             return Ok(self.facility);
         }
-        self.reach_leaf(self.facility.layout.leaves as usize);
+        // A leaf that no key reached ends where the one before it does.
+        for index in [&mut self.draft.first_slots, &mut self.draft.first_bits] {
+            (1..index.len()).for_each(|leaf| index[leaf] = index[leaf].max(index[leaf - 1]));
+        }
         let header_bits = match geometry.code {
             Code::Gaps => self.header_bits,
             _ => self.facility.header_bits(geometry, self.keys),

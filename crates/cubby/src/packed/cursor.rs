@@ -4,8 +4,10 @@ use super::Facility;
 use super::insert::Ball;
 use super::layout::Slot;
 use super::policy::Code;
-use succinct_hash_bits::{Backend, WINDOW, window};
+use succinct_hash_bits::{Backend, WINDOW, outline, window};
 use succinct_hash_router::{Cell, Home};
+
+const CHUNK: usize = 128;
 
 /// A position in a facility's entries. It borrows nothing, so that an iterator may own its table,
 /// and is valid until the facility changes.
@@ -42,34 +44,85 @@ impl Facility {
     /// The next key, without the bits that name the facility, and its value. Amortised O(1).
     #[inline(always)]
     pub fn advance(&self, backend: impl Backend, cursor: &mut Cursor) -> Option<(u64, u64)> {
-        let (layout, bytes) = (&self.layout, &*self.block);
-        while cursor.natives_left == 0 {
-            if cursor.next_leaf == layout.leaves as usize {
-                return self.advance_displaced(cursor);
+        let mut entry = [(0, 0)];
+        self.advance_by(backend, cursor, &mut entry).first().copied()
+    }
+
+    /// Hands all entries to `take` in order, many at a time.
+    #[inline(always)]
+    pub(super) fn in_chunks(&self, backend: impl Backend, mut take: impl FnMut(&mut [(u64, u64)])) {
+        let (mut cursor, mut buffer) = (self.cursor(), [(0, 0); CHUNK]);
+        for _ in 0..self.len().div_ceil(CHUNK) {
+            let (cursor, buffer) = (&mut cursor, &mut buffer);
+            take(outline!(backend, self.advance_by(backend, cursor, buffer)));
+        }
+    }
+
+    /// Fills `entries` with the next ones, as far as they last, and returns those.
+    #[inline(always)]
+    fn advance_by<'a>(
+        &self,
+        backend: impl Backend,
+        cursor: &mut Cursor,
+        entries: &'a mut [(u64, u64)],
+    ) -> &'a mut [(u64, u64)] {
+        let mut filled = 0;
+        while filled < entries.len() {
+            while cursor.natives_left == 0 && cursor.next_leaf < self.layout.leaves as usize {
+                self.open_leaf(backend, cursor);
             }
-            self.open_leaf(backend, cursor);
+            let wanted = cursor.natives_left.min(entries.len() - filled);
+            let room = &mut entries[filled..filled + wanted];
+            // A constant code gives each its own loop.
+            let natives = match self.code() {
+                Code::Homes => self.decode(Code::Homes, cursor, room),
+                Code::Gaps => self.decode(Code::Gaps, cursor, room),
+                Code::Bitmap | Code::Vacant => self.decode(Code::Bitmap, cursor, room),
+            };
+            filled += natives;
+            if natives < wanted || wanted == 0 {
+                let Some((cell, ball)) = cursor.displaced else { break };
+                cursor.displaced = self.displaced_from(cell.next());
+                entries[filled] = (ball.key, ball.value);
+                filled += 1;
+            }
         }
-        while cursor.window == 0 {
-            cursor.window_start += WINDOW.bits();
-            cursor.window = self.key_bits(cursor.window_start);
+        &mut entries[..filled]
+    }
+
+    /// Decodes natives of the open leaf until `entries` is full or a displaced key is next. Returns
+    /// their number.
+    #[inline(always)]
+    fn decode(&self, code: Code, cursor: &mut Cursor, entries: &mut [(u64, u64)]) -> usize {
+        let (layout, bytes) = (self.layout, &*self.block);
+        let Cursor { slot: first, mut window, mut window_start, mut origin, mut floor, .. } =
+            *cursor;
+        let limit = cursor.displaced.map_or(u64::MAX, |(_, ball)| ball.key);
+        let mut slot = Slot(first);
+        for entry in entries {
+            while window == 0 {
+                window_start += WINDOW.bits();
+                window = self.key_bits(window_start);
+            }
+            let bit = window_start + window.trailing_zeros() as usize;
+            let high = Home(bit.wrapping_sub(origin) as u32);
+            let stored = layout.key(high, layout.remainder_at(bytes, slot));
+            let key = if code == Code::Gaps { floor + stored } else { stored };
+            if key > limit {
+                break;
+            }
+            *entry = (key, layout.value_at(bytes, slot));
+            match code {
+                Code::Homes => origin = origin.wrapping_add(1),
+                Code::Gaps => (origin, floor) = (bit + 1, key.wrapping_add(1)),
+                Code::Bitmap | Code::Vacant => {}
+            }
+            (window, slot) = (window & (window - 1), Slot(slot.0 + 1));
         }
-        let bit = cursor.window_start + cursor.window.trailing_zeros() as usize;
-        let slot = Slot(cursor.slot);
-        let stored = layout
-            .key(Home(bit.wrapping_sub(cursor.origin) as u32), layout.remainder_at(bytes, slot));
-        let key = cursor.floor + stored;
-        if cursor.displaced.is_some_and(|(_, ball)| ball.key < key) {
-            return self.advance_displaced(cursor);
-        }
-        match self.code() {
-            Code::Homes => cursor.origin = cursor.origin.wrapping_add(1),
-            Code::Gaps => (cursor.origin, cursor.floor) = (bit + 1, key.wrapping_add(1)),
-            Code::Bitmap | Code::Vacant => {}
-        }
-        cursor.window &= cursor.window - 1;
-        cursor.natives_left -= 1;
-        cursor.slot += 1;
-        Some((key, layout.value_at(bytes, slot)))
+        let natives_left = cursor.natives_left - (slot.0 - first);
+        *cursor =
+            Cursor { natives_left, slot: slot.0, window, window_start, origin, floor, ..*cursor };
+        slot.0 - first
     }
 
     #[inline(always)]
@@ -92,13 +145,6 @@ impl Facility {
     fn key_bits(&self, at: usize) -> u64 {
         let bits = window(&self.block, at);
         WINDOW.low_bits(if self.code() == Code::Homes { !bits } else { bits })
-    }
-
-    #[inline(always)]
-    fn advance_displaced(&self, cursor: &mut Cursor) -> Option<(u64, u64)> {
-        let (cell, ball) = cursor.displaced?;
-        cursor.displaced = self.displaced_from(cell.next());
-        Some((ball.key, ball.value))
     }
 
     #[inline(never)]

@@ -60,13 +60,19 @@ impl Facility {
                 1
             }
             Code::Homes | Code::Gaps => {
-                let mut tree = Tree { facility: self, backend, leaf_depth: policy.kick_depth };
-                // The same call twice: where all leaves are saturated it folds to a few lines.
-                if tree.facility.has_only_natives() {
-                    place(&mut tree, ball).map_err(|_| NeedsRebuild)?.moves
+                let leaf_depth = policy.kick_depth;
+
+                // If every leaf is saturated only the root has room, and the rule folds to little.
+                let placed = if self.has_only_natives() {
+                    place(&mut Tree { facility: self, backend, leaf_depth: Depth::ROOT }, ball).ok()
                 } else {
-                    outline!(backend, place(&mut tree, ball)).map_err(|_| NeedsRebuild)?.moves
-                }
+                    let this = &mut *self;
+                    outline!(
+                        backend,
+                        place(&mut Tree { facility: this, backend, leaf_depth }, ball).ok()
+                    )
+                };
+                placed.ok_or(NeedsRebuild)?.moves
             }
         };
         self.len += 1;
@@ -279,7 +285,6 @@ impl<B: Backend> Bins for Tree<'_, B> {
         let leaf = layout.leaf_of(layout.quotient(ball.key).0);
         match depth {
             Depth::ROOT => self.room_in_root(),
-            _ if self.facility.has_only_natives() => Room::Saturated,
             _ if depth == self.leaf_depth => self.room_in_leaf(leaf),
             _ => self.room_in_bin(self.bin(leaf, depth), depth),
         }

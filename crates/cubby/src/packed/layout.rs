@@ -10,7 +10,7 @@ use super::KeyRange;
 use super::policy::{Code, Geometry};
 use core::ops::Range;
 use succinct_hash_bits::{
-    AllocError, Backend, MiniArray, PackedArray, Width, move_bits, padded_bytes, read, write,
+    AllocError, Appender, Backend, MiniArray, PackedArray, Width, move_bits, padded_bytes, read, write,
 };
 use succinct_hash_kick_tree::FreeSlotTree;
 use succinct_hash_router::{DisplacedRouter, Home, Location, UnaryRouter};
@@ -65,6 +65,8 @@ pub(super) struct Layout {
     pub(super) seats: u8,
     /// Under [`Code::Homes`] a header has a bit for each slot, so its index is `slot_index`.
     pub(super) headers: MiniArray,
+    /// Slots per home, times 2^16.
+    slope: u32,
     pub(super) router: DisplacedRouter,
     pub(super) slot_index: PackedArray,
     pub(super) leaves: u32,
@@ -134,6 +136,7 @@ impl Layout {
             seats: seats as u8,
             headers: MiniArray::new(index, headers as u32, floor),
             router: DisplacedRouter::new(router as u32, tail_slots, last_home),
+            slope: (((main_slots as u64) << 16) / (u64::from(last_home.0) + 1)) as u32,
             slot_index,
             leaves: leaves as u32,
             main_slots: main_slots as u32,
@@ -158,6 +161,12 @@ impl Layout {
     #[inline(always)]
     pub(super) fn key(&self, home: Home, remainder: u64) -> u64 {
         u64::from(home.0).wrapping_shl(self.geometry.remainder.get()) | remainder
+    }
+
+    /// Within a few hundred slots of the natives of `home`, if the keys are evenly spread.
+    #[inline(always)]
+    pub(super) fn likely_slot(&self, home: Home) -> usize {
+        ((u64::from(home.0) * u64::from(self.slope)) >> 16) as usize
     }
 
     #[inline(always)]
@@ -221,6 +230,15 @@ impl Layout {
         if self.value > Width::ZERO {
             let at = slot.0 * self.slot_bits() + self.geometry.remainder.bits();
             write(bytes, at, self.value, value);
+        }
+    }
+
+    /// Writes the next slot, with the low bits of `remainder`.
+    #[inline(always)]
+    pub(super) fn append_slot(&self, bytes: &mut [u8], end: &mut Appender, remainder: u64, value: u64) {
+        end.push(bytes, self.geometry.remainder, remainder);
+        if self.value > Width::ZERO {
+            end.push(bytes, self.value, value);
         }
     }
 

@@ -1,144 +1,159 @@
 //! Queries: the mini-array gives the leaf's router, the router gives the slots.
+//!
+//! Each of those reads depends on the one before, and in a large table each misses the cache. But
+//! natives are sorted and evenly spread, so interpolation tells at once which cache lines hold the
+//! router and which page holds the slots. Asking for them first makes the misses overlap.
 
 use super::Facility;
 use super::layout::Slot;
 use super::policy::Code;
+use core::hint::select_unpredictable;
 use core::ops::Range;
 use succinct_hash_bits::{Backend, MATCH_LANES, outline};
 use succinct_hash_router::{Cell, Home, Route};
 
-/// A query that knows its leaf.
+/// A query that has passed its leaf's router.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct LeafProbe {
+pub struct Probe {
     key: u64,
     first_slot: usize,
-    header: usize,
+    /// A low bit for each native of the home. A bit beyond the lanes asks for the plain search.
+    natives: u64,
 }
 
-/// A query that knows the natives of its home.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct RunProbe {
-    key: u64,
-    first_slot: usize,
-    /// A low bit for each native of the home.
-    natives: u64,
+impl Probe {
+    const PLAIN: u64 = 1 << MATCH_LANES;
 }
 
 impl Facility {
     /// The slot of `key`. Reads the index, one header, one home's slots and one group of routes.
     #[inline(always)]
     pub fn find(&self, backend: impl Backend, key: u64) -> Option<Slot> {
-        if self.code() != Code::Homes {
-            return outline!(backend, self.search(backend, self.local(key)));
+        // Slots of more than a word need a longer comparison, which stays out of the usual path.
+        if self.code() == Code::Homes && self.layout.slot_bits() <= 64 {
+            return self.find_by_router(backend, key);
         }
-        let (leaf, slots) = self.leaf_probe(key);
-        self.prefetch_likely_slot(backend, leaf.key, slots);
-        self.match_run(backend, self.run_probe(backend, leaf))
+        outline!(backend, match self.code() {
+            Code::Homes => self.find_by_router(backend, key),
+            _ => self.search(backend, self.local(key)),
+        })
     }
 
-    /// The first of the three steps of [`Self::find`]. Each asks for the memory that the next
-    /// needs, so a batch that takes one step for many keys at a time does not wait. O(1).
+    /// The first of three steps that do the work of [`Self::find`]. Each asks for the memory that
+    /// the next reads, so a batch that takes one step for many keys at a time does not wait. O(1).
     #[inline(always)]
-    pub fn start_find(&self, backend: impl Backend, key: u64) -> LeafProbe {
-        if self.code() != Code::Homes {
-            self.prefetch(backend, key);
-            return LeafProbe { key: self.local(key), ..LeafProbe::default() };
+    pub fn prefetch_router(&self, backend: impl Backend, key: u64) {
+        let (layout, home) = (&self.layout, self.home(backend, key));
+        let index = match self.code() {
+            Code::Bitmap => home.0 as usize,
+            _ => layout.slot_index.position(layout.leaf_of(home)),
+        };
+        backend.prefetch(&self.block, index / 8);
+        if self.code() == Code::Homes {
+            self.prefetch_header(backend, home);
         }
-        let (leaf, _) = self.leaf_probe(key);
-        backend.prefetch(&self.block, leaf.header / 8);
-        backend.prefetch(&self.block, leaf.header / 8 + 31);
-        leaf
     }
 
-    /// The second step. The facility must not have changed since the first. O(1).
+    /// The second step. O(1).
     #[inline(always)]
-    pub fn continue_find(&self, backend: impl Backend, leaf: LeafProbe) -> RunProbe {
-        if self.code() != Code::Homes {
-            return RunProbe { key: leaf.key, ..RunProbe::default() };
+    pub fn start_find(&self, backend: impl Backend, key: u64) -> Probe {
+        let key = backend.low_bits(key, self.range.span());
+        if self.code() == Code::Homes
+            && let Some(probe) = self.probe(backend, key)
+        {
+            let byte = probe.first_slot * self.layout.slot_bits() / 8;
+            backend.prefetch(&self.block, byte);
+            backend.prefetch(&self.block, byte + 35);
+            return probe;
         }
-        let run = self.run_probe(backend, leaf);
-        let byte = run.first_slot * self.layout.slot_bits() / 8;
-        backend.prefetch(&self.block, byte);
-        backend.prefetch(&self.block, byte + 35);
-        run
+        self.prefetch_slots(backend, key);
+        Probe { key, first_slot: 0, natives: Probe::PLAIN }
     }
 
-    /// The last step. The facility must not have changed since the first. O(1).
+    /// The last step. The facility must not have changed since the second. O(1).
     #[inline(always)]
-    pub fn finish_find(&self, backend: impl Backend, run: RunProbe) -> Option<Slot> {
-        if self.code() != Code::Homes {
-            return outline!(backend, self.search(backend, run.key));
+    pub fn finish_find(&self, backend: impl Backend, probe: Probe) -> Option<Slot> {
+        if probe.natives == Probe::PLAIN {
+            let key = probe.key;
+            return outline!(backend, self.search(backend, key));
         }
-        self.match_run(backend, run)
+        self.compare(backend, probe)
     }
 
-    /// Asks for the memory that an update of `key` is likely to read. O(1).
+    /// Asks for the routes that a miss or an update of `key` reads. O(1).
     #[inline(always)]
-    pub fn prefetch(&self, backend: impl Backend, key: u64) {
+    pub fn prefetch_routes(&self, backend: impl Backend, key: u64) {
+        self.layout.router.prefetch(backend, &self.block, self.home(backend, key));
+    }
+
+    /// A cheaper second step, for a batch of updates: asks for the slots near `key`. O(1).
+    #[inline(always)]
+    pub fn prefetch_slots(&self, backend: impl Backend, key: u64) {
+        let (layout, home) = (&self.layout, self.home(backend, key));
+        if matches!(self.code(), Code::Homes | Code::Gaps) {
+            let (first, end) = layout.slot_index.get_pair(&self.block, layout.leaf_of(home));
+            let ahead = layout.home_in_leaf(home) as u64 * (end - first);
+            let slot = first + ahead.wrapping_shr(layout.geometry.leaf_width.get());
+            let byte = slot as usize * layout.slot_bits() / 8;
+            backend.prefetch(&self.block, byte.wrapping_sub(14));
+            backend.prefetch(&self.block, byte + 50);
+        }
+    }
+
+    #[inline(always)]
+    fn find_by_router(&self, backend: impl Backend, key: u64) -> Option<Slot> {
+        let home = self.home(backend, key);
+        let likely_slot = self.prefetch_header(backend, home);
+        backend.prefetch(&self.block, likely_slot * self.layout.slot_bits() / 8);
+        let key = backend.low_bits(key, self.range.span());
+        match self.probe(backend, key) {
+            Some(probe) => self.compare(backend, probe),
+            None => outline!(backend, self.search(backend, key)),
+        }
+    }
+
+    #[inline(always)]
+    fn home(&self, backend: impl Backend, key: u64) -> Home {
+        self.layout.quotient(backend.low_bits(key, self.range.span())).0
+    }
+
+    /// Returns the interpolated slot of `home`.
+    #[inline(always)]
+    fn prefetch_header(&self, backend: impl Backend, home: Home) -> usize {
+        let slot = self.layout.likely_slot(home);
+        let byte = self.layout.headers.position(0, home.0 as usize + slot) / 8;
+        backend.prefetch(&self.block, byte.wrapping_sub(24));
+        backend.prefetch(&self.block, byte + 24);
+        slot
+    }
+
+    #[inline(always)]
+    fn probe(&self, backend: impl Backend, key: u64) -> Option<Probe> {
         let (layout, bytes) = (&self.layout, &*self.block);
-        let home = layout.quotient(self.local(key)).0;
-        match self.code() {
-            Code::Vacant => return,
-            Code::Bitmap => return backend.prefetch(bytes, home.0 as usize / 8),
-            Code::Homes => {
-                let (leaf, slots) = self.leaf_probe(key);
-                backend.prefetch(bytes, leaf.header / 8);
-                backend.prefetch(bytes, leaf.header / 8 + 31);
-                self.prefetch_likely_slot(backend, leaf.key, slots);
-            }
-            Code::Gaps => {
-                let leaf = layout.leaf(bytes, layout.leaf_of(home));
-                backend.prefetch(bytes, leaf.header.start / 8);
-                backend.prefetch(bytes, leaf.slots.start * layout.slot_bits() / 8);
-            }
-        }
-        layout.router.prefetch(backend, bytes, home);
+        let home = layout.quotient(key).0;
+        let leaf = layout.leaf_of(home);
+        let first_slot = layout.headers.extent(bytes, leaf).start;
+        let router = layout.unary_router(layout.headers.position(leaf, first_slot));
+        let home_in_leaf = backend.low_bits(home.0.into(), layout.geometry.leaf_width) as usize;
+        let (first, natives) = router.run_mask(backend, bytes, home_in_leaf)?;
+        Some(Probe { key, first_slot: first_slot + first, natives })
     }
 
     #[inline(always)]
-    fn leaf_probe(&self, key: u64) -> (LeafProbe, Range<usize>) {
-        let (layout, key) = (&self.layout, self.local(key));
-        let leaf = layout.leaf_of(layout.quotient(key).0);
-        let slots = layout.headers.extent(&self.block, leaf);
-        let header = layout.headers.position(leaf, slots.start);
-        (LeafProbe { key, first_slot: slots.start, header }, slots)
-    }
-
-    /// Natives are sorted, so interpolation comes within a few slots before the header arrives.
-    #[inline(always)]
-    fn prefetch_likely_slot(&self, backend: impl Backend, key: u64, slots: Range<usize>) {
-        let layout = &self.layout;
-        let home = layout.home_in_leaf(layout.quotient(key).0);
-        let ahead =
-            (home * (slots.end - slots.start)).wrapping_shr(layout.geometry.leaf_width.get());
-        let byte = (slots.start + ahead) * layout.slot_bits() / 8;
-        backend.prefetch(&self.block, byte.wrapping_sub(14));
-        backend.prefetch(&self.block, byte + 50);
-    }
-
-    #[inline(always)]
-    fn run_probe(&self, backend: impl Backend, leaf: LeafProbe) -> RunProbe {
-        let layout = &self.layout;
-        let home = layout.home_in_leaf(layout.quotient(leaf.key).0);
-        let (first, natives) =
-            layout.unary_router(leaf.header).run_mask(backend, &self.block, home);
-        RunProbe { key: leaf.key, first_slot: leaf.first_slot + first, natives }
-    }
-
-    #[inline(always)]
-    fn match_run(&self, backend: impl Backend, run: RunProbe) -> Option<Slot> {
-        let (layout, bytes) = (&self.layout, &*self.block);
-        let (home, remainder) = layout.quotient(run.key);
+    fn compare(&self, backend: impl Backend, probe: Probe) -> Option<Slot> {
+        let (layout, bytes, key) = (&self.layout, &*self.block, probe.key);
         let (stride, width) = (layout.slot_bits(), layout.geometry.remainder);
-        let lanes = backend.match_slots(bytes, run.first_slot * stride, stride, width, remainder);
-        let matches = lanes & run.natives as u32;
+        // Half of all misses find their home empty. They compare slot 0, which is in the cache.
+        let first = select_unpredictable(probe.natives == 0, 0, probe.first_slot);
+        let remainder = backend.low_bits(key, width);
+        let matches = backend.match_slots(bytes, first * stride, stride, width, remainder) & probe.natives as u32;
         if matches != 0 {
-            return Some(Slot(run.first_slot + matches.trailing_zeros() as usize));
+            return Some(Slot(first + matches.trailing_zeros() as usize));
         }
-        if run.natives >> MATCH_LANES == 0 && !layout.router.may_hold(backend, bytes, home) {
+        let home = layout.quotient(key).0;
+        if probe.natives < Probe::PLAIN && !layout.router.may_hold(backend, bytes, home) {
             return None;
         }
-        let key = run.key;
         outline!(backend, self.search(backend, key))
     }
 
@@ -159,11 +174,11 @@ impl Facility {
     /// The slots of the natives of `home`, under [`Code::Homes`].
     #[inline(always)]
     pub(super) fn run(&self, backend: impl Backend, home: Home) -> Range<usize> {
-        let layout = &self.layout;
-        let (leaf, _) = self.leaf_probe(layout.key(home, 0));
-        let run =
-            layout.unary_router(leaf.header).run(backend, &self.block, layout.home_in_leaf(home));
-        leaf.first_slot + run.start..leaf.first_slot + run.end
+        let (layout, leaf) = (&self.layout, self.layout.leaf_of(home));
+        let first_slot = layout.headers.extent(&self.block, leaf).start;
+        let router = layout.unary_router(layout.headers.position(leaf, first_slot));
+        let run = router.run(backend, &self.block, layout.home_in_leaf(home));
+        first_slot + run.start..first_slot + run.end
     }
 
     /// The slot that `key` has as a native under [`Code::Homes`], or would have.

@@ -59,5 +59,5 @@ pub use cursor::Cursor;
 pub use facility::{Facility, KeyRange, Usage};
 pub use insert::NeedsRebuild;
 pub use layout::Slot;
-pub use lookup::{LeafProbe, RunProbe};
+pub use lookup::Probe;
 pub use policy::{Goal, Policy};

@@ -92,11 +92,10 @@ impl Policy {
         split_bits: 1 << 21,
     };
 
-    /// Long leaves, a short tail, and gap codes for short remainders.
+    /// A short tail, and gap codes for short remainders.
     pub const SMALLEST: Self = Self {
-        leaf_width: Width::new(8),
         moved_bits: 5600,
-        tail_waste: 44,
+        tail_waste: 42,
         gaps_below: Width::new(21),
         ..Self::BALANCED
     };
@@ -122,8 +121,8 @@ impl Policy {
     /// The geometry for sparse keys with this remainder.
     pub(super) fn geometry(&self, remainder: Width) -> Geometry {
         if remainder < self.gaps_below {
-            // Gap-coded leaves have two offsets each, so they are twice as long.
-            let leaf_width = Width::new(self.leaf_width.get() + 1);
+            // A gap-coded leaf has two numbers in the index, so it is longer.
+            let leaf_width = Width::new(self.leaf_width.get() + 2);
             return Geometry { code: Code::Gaps, remainder, leaf_width };
         }
         Geometry { code: Code::Homes, remainder, leaf_width: self.leaf_width }

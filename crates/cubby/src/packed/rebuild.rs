@@ -9,7 +9,7 @@ use super::policy::Code;
 use super::{Facility, Goal, Policy};
 use alloc::vec::Vec;
 use core::ops::Range;
-use succinct_hash_bits::{AllocError, Appender, Backend, Width};
+use succinct_hash_bits::{AllocError, Backend, move_bits};
 use succinct_hash_router::{Cell, Home};
 
 /// A displaced key on its way home.
@@ -24,43 +24,55 @@ struct Arrival {
 /// Natives that stay neighbours.
 struct Stretch {
     slots: Range<u32>,
+    /// Where the first of them goes.
     to: u32,
+    /// The homes that begin within it. Each has a header bit, as each slot does.
+    homes: Range<u32>,
 }
 
-/// Copies the headers, and notes how the slots must move, from one edit to the next.
+/// Cuts the main cubby into stretches, from one edit to the next.
 struct Editor<'a> {
-    old: &'a [u8],
-    draft: &'a mut Draft,
     stretches: &'a mut Vec<Stretch>,
-    header: Appender,
-    /// The first old header bit and old slot that are not yet accounted for.
-    bit: usize,
-    slot: usize,
+    /// The first home and the first old slot that no stretch covers yet.
+    home: u32,
+    slot: u32,
     /// Where that slot goes.
-    to: usize,
+    to: u32,
 }
 
 impl Editor<'_> {
     #[inline(always)]
-    fn keep_until(&mut self, bit: usize, slot: usize) {
-        self.header.extend(&mut self.draft.headers, self.old, self.bit..bit);
-        self.stretches.push(Stretch { slots: self.slot as u32..slot as u32, to: self.to as u32 });
-        self.to += slot - self.slot;
-        (self.bit, self.slot) = (bit, slot);
+    fn keep_until(&mut self, home: u32, slot: u32) {
+        self.stretches.push(Stretch {
+            slots: self.slot..slot,
+            to: self.to,
+            homes: self.home..home,
+        });
+        (self.home, self.slot, self.to) = (home, slot, self.to + slot - self.slot);
     }
+}
 
-    /// Adds a key, and returns its new slot.
-    #[inline(always)]
-    fn add_key(&mut self) -> usize {
-        self.header.push(&mut self.draft.headers, Width::new(1), 0);
-        self.to += 1;
-        self.to - 1
-    }
-
-    #[inline(always)]
-    fn drop_slots(&mut self, count: usize) {
-        self.bit += count;
-        self.slot += count;
+/// Moves the bits of each stretch, where a slot takes `slot_bits` and a home `home_bits`.
+#[inline(always)]
+fn shift(
+    backend: impl Backend,
+    bytes: &mut [u8],
+    stretches: &[Stretch],
+    slot_bits: usize,
+    home_bits: usize,
+) {
+    let bit = |slot: u32, home: u32| slot as usize * slot_bits + home as usize * home_bits;
+    // Neighbours that all move down go first to last, and those that move up last to first.
+    for group in stretches.chunk_by(|a, b| (a.to > a.slots.start) == (b.to > b.slots.start)) {
+        let upwards = group[0].to > group[0].slots.start;
+        for step in 0..group.len() {
+            let Stretch { slots, to, homes } =
+                &group[if upwards { group.len() - 1 - step } else { step }];
+            if *to != slots.start {
+                let source = bit(slots.start, homes.start)..bit(slots.end, homes.end);
+                move_bits(backend, bytes, source, bit(*to, homes.start));
+            }
+        }
     }
 }
 
@@ -76,30 +88,25 @@ impl Facility {
         let (geometry, leaves) = (self.layout.geometry, self.layout.leaves as usize);
         let header_bits = self.header_bits(geometry, self.len());
         let plan = self.plan(policy, geometry, self.len(), header_bits, goal)?;
-        let mut draft = Draft::new(Code::Homes, leaves, header_bits)?;
+        let old_header_bits = self.header_bits(geometry, self.layout.main_slots as usize);
+        let mut draft = Draft::new(Code::Homes, leaves, header_bits.max(old_header_bits))?;
         let mut arrivals = self.arrivals(backend)?;
         let mut stretches = Vec::new();
         let spare_slots = (self.holes() + self.guests()) as usize;
         AllocError::reserve(&mut stretches, arrivals.len() + spare_slots.min(leaves) + 1)?;
         self.make_room(&plan)?;
 
-        self.edit(backend, &mut arrivals, &mut draft, &mut stretches);
-        let (layout, bytes) = (&self.layout, &mut *self.block);
-        // In these two orders no stretch lands on one that has yet to move.
-        let down = stretches.iter().filter(|stretch| stretch.to < stretch.slots.start);
-        let mut up = stretches.iter().rev().filter(|stretch| stretch.to > stretch.slots.start);
-        for Stretch { slots, to } in down.chain(&mut up) {
-            layout.move_slots(
-                backend,
-                bytes,
-                slots.start as usize..slots.end as usize,
-                *to as usize,
-            );
-        }
+        self.edit(backend, &mut arrivals, &mut draft.first_slots, &mut stretches);
+        let (layout, bytes) = (self.layout, &mut *self.block);
+        let headers = &bytes[layout.headers.position(0, 0) / 8..][..old_header_bits.div_ceil(8)];
+        draft.headers[..headers.len()].copy_from_slice(headers);
+        shift(backend, &mut draft.headers, &stretches, 1, 1);
+        shift(backend, bytes, &stretches, layout.slot_bits(), 0);
         for arrival in &arrivals {
             let slot = Slot(arrival.run.start as usize);
             layout.set_remainder(bytes, slot, arrival.remainder);
             layout.set_value(bytes, slot, arrival.value);
+            draft.mark_key(&layout, arrival.home, slot);
         }
         self.install(plan, &draft);
         Ok(())
@@ -129,44 +136,33 @@ impl Facility {
         &self,
         backend: impl Backend,
         arrivals: &mut [Arrival],
-        draft: &mut Draft,
+        first_slots: &mut [u32],
         stretches: &mut Vec<Stretch>,
     ) {
-        let (layout, old) = (&self.layout, &*self.block);
-        let (first_bit, leaves) = (layout.headers.position(0, 0), layout.leaves as usize);
-        // Without their spare slots, the leaves' routers read as one router for all homes.
-        let whole = layout.unary_router(first_bit);
+        let (layout, bytes, leaves) = (self.layout, &*self.block, self.layout.leaves as usize);
         let has_spare_slots = self.holes() + self.guests() > 0;
-        let mut editor = Editor {
-            old,
-            draft,
-            stretches,
-            header: Appender::default(),
-            bit: first_bit,
-            slot: 0,
-            to: 0,
-        };
-        let mut arrivals = arrivals.iter_mut().peekable();
-        for index in 0..leaves {
-            let slots = layout.headers.extent(old, index);
-            editor.draft.first_slots[index] = (editor.to + slots.start - editor.slot) as u32;
-            while let Some(arrival) = arrivals.next_if(|next| layout.leaf_of(next.home) == index) {
+        let (mut editor, mut next) = (Editor { stretches, home: 0, slot: 0, to: 0 }, 0);
+        for (index, first_slot) in first_slots[..leaves].iter_mut().enumerate() {
+            let (slots, end) = (layout.headers.extent(bytes, index), layout.first_home(index + 1));
+            *first_slot = editor.to + slots.start as u32 - editor.slot;
+            while let Some(arrival) = arrivals.get_mut(next).filter(|arrival| arrival.home < end) {
                 let run = arrival.run.start as usize..arrival.run.end as usize;
-                let slot = layout.lower_bound(old, run, arrival.remainder).0;
-                editor.keep_until(whole.bit_of(arrival.home.0 as usize, slot), slot);
-                arrival.run.start = editor.add_key() as u32;
+                let slot = layout.lower_bound(bytes, run, arrival.remainder);
+                editor.keep_until(arrival.home.0 + 1, slot.0 as u32);
+                arrival.run.start = editor.to;
+                (editor.to, next) = (editor.to + 1, next + 1);
             }
             if has_spare_slots {
-                let leaf = layout.leaf(old, index);
-                let spare = slots.len() - layout.natives(backend, old, &leaf);
-                if spare > 0 {
-                    editor.keep_until(leaf.header.end - spare, slots.end - spare);
-                    editor.drop_slots(spare);
+                let router = layout.unary_router(layout.headers.position(index, slots.start));
+                let natives_end = slots.start + router.keys(backend, bytes);
+                if natives_end < slots.end {
+                    editor.keep_until(end.0, natives_end as u32);
+                    editor.slot = slots.end as u32;
                 }
             }
         }
-        let slots = layout.main_slots as usize;
-        editor.keep_until(layout.headers.position(leaves, slots) + 1, slots);
-        editor.draft.first_slots[leaves] = editor.to as u32;
+        // One more home's bit closes the last router.
+        editor.keep_until(layout.first_home(leaves).0 + 1, layout.main_slots);
+        first_slots[leaves] = editor.to;
     }
 }

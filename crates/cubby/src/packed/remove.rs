@@ -14,6 +14,7 @@ impl Facility {
     #[inline(always)]
     pub fn remove(&mut self, backend: impl Backend, policy: &Policy, key: u64) -> Option<u64> {
         let key = self.local(key);
+        self.prefetch_router(backend, key);
         self.prefetch_leaf_end(backend, key);
         let slot = self.find(backend, key)?;
         let value = self.value(slot);

@@ -12,8 +12,8 @@ use succinct_hash_bits::{AllocError, Backend, Width, outline};
 const SMALL_RANGE: u64 = 1024;
 
 impl Facility {
-    /// The facility that holds `entries`, whose keys must ascend. Bits of a key above the span of
-    /// `range` are ignored. O(entries).
+    /// The facility that holds `entries`, whose keys must ascend. The keys may share
+    /// bits above the span of `range`. O(entries).
     ///
     /// # Errors
     /// If memory is refused.
@@ -30,12 +30,9 @@ impl Facility {
         }
         let geometry = vacant.geometry_for(policy, entries.len());
         let mut builder = Builder::new(vacant, policy, geometry, entries.len())?;
-        outline!(backend, {
-            for &(key, value) in entries {
-                builder.push(range.span().low_bits(key), value);
-            }
-            builder.finish(policy, Goal::Shrink)
-        })
+        let prefix = entries[0].0 & !range.span().mask();
+        builder.extend(backend, entries, prefix.wrapping_neg());
+        builder.finish(policy, Goal::Shrink)
     }
 
     /// Makes every key a native, with a block and a geometry that suit their number. O(size).
@@ -98,16 +95,17 @@ impl Facility {
         }
         let mut builder =
             Builder::new(self.emptied(self.range), policy, self.layout.geometry, self.len())?;
-        outline!(backend, {
-            let mut cursor = self.cursor();
-            while let Some((key, value)) = self.advance(backend, &mut cursor) {
-                if let Some(value) = keep(key, value) {
-                    builder.push(key, value);
+        self.in_chunks(backend, |entries| {
+            let mut kept = 0;
+            for index in 0..entries.len() {
+                if let Some(value) = keep(entries[index].0, entries[index].1) {
+                    (entries[kept], kept) = ((entries[index].0, value), kept + 1);
                 }
             }
-            *self = builder.finish(policy, Goal::Shrink)?;
-            Ok(())
-        })
+            builder.extend(backend, &entries[..kept], 0);
+        });
+        *self = builder.finish(policy, Goal::Shrink)?;
+        Ok(())
     }
 
     /// From the next rebuild on, the block stays large enough for `keys` keys; 0 ends that. O(1).
@@ -152,19 +150,15 @@ impl Facility {
             0 => Ok(Self::new(range, self.layout.value)),
             _ => builder.finish(policy, Goal::Grow),
         };
-        let (ranges, top_bit) = ([low.range, high.range], 1 << low.range.span().get());
+        let (ranges, top_bit) = ([low.range, high.range], 1u64 << low.range.span().get());
         let (mut low, mut high) = (builder(low)?, builder(high)?);
-        outline!(backend, {
-            let mut cursor = self.cursor();
-            while let Some((key, value)) = self.advance(backend, &mut cursor) {
-                if key < top_bit {
-                    low.push(key, value);
-                } else {
-                    high.push(key - top_bit, value);
-                }
-            }
-            Ok([finish(low, ranges[0])?, finish(high, ranges[1])?])
-        })
+        self.in_chunks(backend, |entries| {
+            let (below, above) =
+                entries.split_at(entries.partition_point(|entry| entry.0 < top_bit));
+            low.extend(backend, below, 0);
+            high.extend(backend, above, top_bit.wrapping_neg());
+        });
+        Ok([finish(low, ranges[0])?, finish(high, ranges[1])?])
     }
 
     /// One facility for the keys of two that a [split](Self::split) made, if they have become few
@@ -205,12 +199,7 @@ impl Facility {
     }
 
     fn copy_into(&self, backend: impl Backend, builder: &mut Builder, first_key: u64) {
-        outline!(backend, {
-            let mut cursor = self.cursor();
-            while let Some((key, value)) = self.advance(backend, &mut cursor) {
-                builder.push(first_key + key, value);
-            }
-        });
+        self.in_chunks(backend, |entries| builder.extend(backend, entries, first_key));
     }
 
     #[inline(always)]

@@ -2,13 +2,13 @@
 
 use super::Engine;
 use succinct_hash_bits::{AllocError, Backend, dispatch};
-use succinct_hash_cubby::packed::{Facility, LeafProbe, RunProbe, Slot};
+use succinct_hash_cubby::packed::{Facility, Probe, Slot};
 
 /// The keys in one call: enough to keep the memory system busy, and few enough for the stack.
 pub(crate) const BATCH: usize = 64;
 
-/// How many insertions ahead their memory is asked for.
-const LOOKAHEAD: usize = 8;
+/// The insertions between one step of prefetching and the next.
+const LOOKAHEAD: usize = 6;
 
 impl Engine {
     /// For up to [`BATCH`] keys.
@@ -38,17 +38,16 @@ impl Engine {
             return answers.fill_with(T::default);
         };
         let mut facilities = [first; BATCH];
-        let mut leaves = [LeafProbe::default(); BATCH];
-        let mut runs = [RunProbe::default(); BATCH];
+        let mut probes = [Probe::default(); BATCH];
         for (i, &key) in keys.iter().enumerate() {
             facilities[i] = self.directory.facility_of(key).expect("the key is in the range");
-            leaves[i] = facilities[i].start_find(backend, key);
+            facilities[i].prefetch_router(backend, key);
         }
-        for i in 0..keys.len() {
-            runs[i] = facilities[i].continue_find(backend, leaves[i]);
+        for (i, &key) in keys.iter().enumerate() {
+            probes[i] = facilities[i].start_find(backend, key);
         }
         for (i, out) in answers.iter_mut().enumerate() {
-            *out = answer(facilities[i], facilities[i].finish_find(backend, runs[i]));
+            *out = answer(facilities[i], facilities[i].finish_find(backend, probes[i]));
         }
     }
 
@@ -56,7 +55,10 @@ impl Engine {
     pub(crate) fn prefetch_many(&self, keys: &[u64]) {
         dispatch!(self.cpu, |backend| {
             for &key in keys {
-                self.prefetch(backend, key);
+                self.prefetch_routers(backend, key);
+            }
+            for &key in keys {
+                self.prefetch_slots(backend, key);
             }
         });
     }
@@ -64,11 +66,14 @@ impl Engine {
     /// Inserts in order. After an error, the entries before it are in.
     pub(crate) fn insert_many(&mut self, entries: &[(u64, u64)]) -> Result<(), AllocError> {
         dispatch!(self.cpu, |backend| {
-            for step in 0..entries.len() + LOOKAHEAD {
+            for step in 0..entries.len() + 2 * LOOKAHEAD {
                 if let Some(&(key, _)) = entries.get(step) {
-                    self.prefetch(backend, key);
+                    self.prefetch_routers(backend, key);
                 }
-                if let Some(&(key, value)) = entries.get(step.wrapping_sub(LOOKAHEAD)) {
+                if let Some(&(key, _)) = entries.get(step.wrapping_sub(LOOKAHEAD)) {
+                    self.prefetch_slots(backend, key);
+                }
+                if let Some(&(key, value)) = entries.get(step.wrapping_sub(2 * LOOKAHEAD)) {
                     self.insert_with(backend, key, value)?;
                 }
             }
@@ -77,9 +82,17 @@ impl Engine {
     }
 
     #[inline(always)]
-    fn prefetch(&self, backend: impl Backend, key: u64) {
+    fn prefetch_routers(&self, backend: impl Backend, key: u64) {
         if let Some(facility) = self.directory.facility_of(key) {
-            facility.prefetch(backend, key);
+            facility.prefetch_router(backend, key);
+            facility.prefetch_routes(backend, key);
+        }
+    }
+
+    #[inline(always)]
+    fn prefetch_slots(&self, backend: impl Backend, key: u64) {
+        if let Some(facility) = self.directory.facility_of(key) {
+            facility.prefetch_slots(backend, key);
         }
     }
 }

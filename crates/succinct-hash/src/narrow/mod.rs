@@ -15,7 +15,7 @@ pub(crate) use iter::Position;
 
 use crate::Space;
 use crate::directory::{Directory, FacilityId};
-use succinct_hash_bits::{AllocError, Backend, Cpu, Width, dispatch, outline};
+use succinct_hash_bits::{AllocError, Backend, Cpu, Width, dispatch};
 use succinct_hash_cubby::packed::{Facility, KeyRange, Policy, Slot};
 
 /// Where an entry is, until the engine next changes.
@@ -82,7 +82,11 @@ impl Engine {
 
     #[inline]
     pub(crate) fn find(&self, key: u64) -> Option<Handle> {
-        dispatch!(self.cpu, |backend| self.find_with(backend, key))
+        dispatch!(self.cpu, |backend| {
+            let facility = self.directory.find(key)?;
+            self.directory[facility].prefetch_routes(backend, key);
+            Some(Handle { facility, slot: self.directory[facility].find(backend, key)? })
+        })
     }
 
     #[inline(always)]
@@ -102,7 +106,13 @@ impl Engine {
 
     /// For a key that [`Self::find`] did not find.
     pub(crate) fn insert_absent(&mut self, key: u64, value: u64) -> Result<(), AllocError> {
-        dispatch!(self.cpu, |backend| self.insert_absent_with(backend, key, value))
+        dispatch!(self.cpu, |backend| {
+            while !self.try_place(backend, key, value) {
+                self.make_room(key)?;
+            }
+            self.len += 1;
+            Ok(())
+        })
     }
 
     pub(crate) fn remove(&mut self, key: u64) -> Option<u64> {
@@ -119,45 +129,27 @@ impl Engine {
     }
 
     #[inline(always)]
-    fn find_with(&self, backend: impl Backend, key: u64) -> Option<Handle> {
-        let facility = self.directory.find(key)?;
-        Some(Handle { facility, slot: self.directory[facility].find(backend, key)? })
-    }
-
-    #[inline(always)]
     fn insert_with(
         &mut self,
         backend: impl Backend,
         key: u64,
         value: u64,
     ) -> Result<Option<u64>, AllocError> {
-        let Some(handle) = self.find_with(backend, key) else {
-            return self.insert_absent_with(backend, key, value).map(|()| None);
-        };
-        let old = self.value(handle);
-        self.set_value(handle, value);
-        Ok(Some(old))
-    }
-
-    #[inline(always)]
-    fn insert_absent_with(
-        &mut self,
-        backend: impl Backend,
-        key: u64,
-        value: u64,
-    ) -> Result<(), AllocError> {
-        if !self.try_place(backend, key, value) {
-            let this = &mut *self;
-            outline!(backend, {
-                this.make_room(key)?;
-                while !this.try_place(backend, key, value) {
-                    this.make_room(key)?;
-                }
-                Ok::<_, AllocError>(())
-            })?;
+        if let Some(id) = self.directory.find(key) {
+            let facility = &mut self.directory[id];
+            facility.prefetch_routes(backend, key);
+            if let Some(slot) = facility.find(backend, key) {
+                let old = facility.value(slot);
+                facility.set_value(slot, value);
+                return Ok(Some(old));
+            }
+            if facility.insert_absent(backend, &self.policy, key, value).is_ok() {
+                self.len += 1;
+                return Ok(None);
+            }
         }
-        self.len += 1;
-        Ok(())
+        self.make_room(key)?;
+        self.insert_absent(key, value).map(|()| None)
     }
 
     #[inline(always)]

@@ -144,7 +144,7 @@ impl<K: Packed, V: Packed, P: Permutation> Builder<PackedMap<K, V, P>> {
         self.settings.check::<K, V>()?;
         let mut table = Table::new(self.settings);
         let possible_keys = 1usize.checked_shl(self.settings.key_bits).unwrap_or(usize::MAX);
-table.try_reserve(self.capacity.min(possible_keys))?;
+        table.try_reserve(self.capacity.min(possible_keys))?;
         Ok(PackedMap { table })
     }
 }

@@ -104,7 +104,8 @@ fn entries_read_change_insert_and_remove() {
 
 #[test]
 fn set_algebra_agrees_with_std_across_widths() {
-    let (left, right): (BTreeSet<u32>, BTreeSet<u32>) = ((0..900).collect(), (600..5000).step_by(3).collect());
+    let (left, right): (BTreeSet<u32>, BTreeSet<u32>) =
+        ((0..900).collect(), (600..5000).step_by(3).collect());
     let mut a = PackedSet::builder().key_bits(10).build().unwrap();
     a.extend(&left);
     let b: PackedSet<u32> = right.iter().copied().collect();
@@ -133,8 +134,12 @@ fn debug_is_abridged_and_seeds_are_fresh() {
 fn the_space_report_adds_up() {
     let map: PackedMap<u64, u8> = random_keys(0).take(200_000).map(|key| (key, 1)).collect();
     let space = map.space();
-    assert_eq!((space.allocated_bytes, space.remainder_bits), (map.allocated_bytes(), 46 * 200_000));
-    let layers = space.remainder_bits + space.router_bits + space.mini_array_bits + space.directory_bits;
+    assert_eq!(
+        (space.allocated_bytes, space.remainder_bits),
+        (map.allocated_bytes(), 46 * 200_000)
+    );
+    let layers =
+        space.remainder_bits + space.router_bits + space.mini_array_bits + space.directory_bits;
     let empty = 8 * space.allocated_bytes as u64 - layers - 8 * 200_000;
     assert!(empty < 2 * 200_000 && (1.0..3.0).contains(&space.waste()), "{space}");
 }

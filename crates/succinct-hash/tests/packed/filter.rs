@@ -53,11 +53,14 @@ fn no_mix_of_operations_gives_a_false_negative() {
 #[test]
 fn every_insertion_up_to_the_capacity_succeeds_and_no_other() {
     for (capacity, seed) in (0..200).chain([1023, 1024, 1025, 33_333]).zip(0..) {
-        let mut filter = Filter::builder(capacity, 0.5 / (seed + 1) as f64).seed(seed).build().unwrap();
+        let mut filter =
+            Filter::builder(capacity, 0.5 / (seed + 1) as f64).seed(seed).build().unwrap();
         (0..capacity).for_each(|item| filter.insert(&item).unwrap());
         let full = filter.clone();
         for item in capacity..capacity + 1000 {
-            assert!(matches!(filter.insert(&item), Err(Error::FilterFull { capacity: limit }) if limit == capacity));
+            assert!(
+                matches!(filter.insert(&item), Err(Error::FilterFull { capacity: limit }) if limit == capacity)
+            );
         }
         assert!(filter == full && (0..capacity).all(|item| filter.contains(&item)));
     }
@@ -100,11 +103,16 @@ fn one_item_many_times_is_small() {
 fn impossible_rates_and_merges_name_their_cause() {
     for rate in [0.0, 1.0, 2.0, -0.1, f64::NAN, f64::INFINITY, 1e-13] {
         let message = Filter::new(1_000_000, rate).unwrap_err().to_string();
-        assert!(message.contains("below 1 and, at a capacity of 1000000, at least 8.67e-13"), "{message}");
+        assert!(
+            message.contains("below 1 and, at a capacity of 1000000, at least 8.67e-13"),
+            "{message}"
+        );
     }
     assert!(Filter::new(usize::MAX, 0.001).is_err() || usize::BITS < 64);
     let build = |capacity, rate, seed| Filter::builder(capacity, rate).seed(seed).build().unwrap();
-    for (other, setting) in [(build(11, 0.1, 1), "capacity"), (build(10, 0.2, 1), "rate"), (build(10, 0.1, 2), "seed")] {
+    for (other, setting) in
+        [(build(11, 0.1, 1), "capacity"), (build(10, 0.2, 1), "rate"), (build(10, 0.1, 2), "seed")]
+    {
         assert!(build(10, 0.1, 1).merge(&other).unwrap_err().to_string().contains(setting));
     }
 }
