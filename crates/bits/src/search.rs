@@ -28,7 +28,12 @@ pub fn select_one(backend: impl Backend, bytes: &[u8], from: usize, rank: usize)
 
 /// [`select_one`] if the bit is within 32 bytes of `from`, as it is within 249 bits. No loop.
 #[inline(always)]
-pub fn select_nearby(backend: impl Backend, bytes: &[u8], from: usize, rank: usize) -> Option<usize> {
+pub fn select_nearby(
+    backend: impl Backend,
+    bytes: &[u8],
+    from: usize,
+    rank: usize,
+) -> Option<usize> {
     let rank = rank + ones_before(bytes, from);
     Some(from / 8 * 8 + select_in_words(backend, chunk(bytes, from / 8), rank).ok()?)
 }
@@ -49,9 +54,11 @@ fn word(words: &[u8; 32], index: usize) -> u64 {
 fn select_in_words(backend: impl Backend, words: &[u8; 32], rank: usize) -> Result<usize, usize> {
     let ones = |index| word(words, index).count_ones() as usize;
     let first_half = ones(0) + ones(1);
-    let (pair, rank) = select_unpredictable(rank < first_half, (0, rank), (2, rank.wrapping_sub(first_half)));
+    let (pair, rank) =
+        select_unpredictable(rank < first_half, (0, rank), (2, rank.wrapping_sub(first_half)));
     let first = ones(pair);
-    let (index, rank) = select_unpredictable(rank < first, (pair, rank), (pair | 1, rank.wrapping_sub(first)));
+    let (index, rank) =
+        select_unpredictable(rank < first, (pair, rank), (pair | 1, rank.wrapping_sub(first)));
     match rank.checked_sub(ones(index)) {
         None => Ok(64 * index + backend.select(word(words, index), rank as u32) as usize),
         Some(rest) => Err(rest),

@@ -138,8 +138,8 @@ fn an_appender_concatenates() {
         while end.position() < 500 {
             let width = Width::new(case.below(65) as u32);
             end.push(&mut copy, width, case.field(end.position(), Width::WORD));
-let stretch = end.position()..(end.position() + case.below(150)).min(564);
-end.extend(&mut copy, &case.bytes, stretch);
+            let stretch = end.position()..(end.position() + case.below(150)).min(564);
+            end.extend(&mut copy, &case.bytes, stretch);
         }
         assert_eq!(unpack(&copy)[..500], case.model[..500]);
     });

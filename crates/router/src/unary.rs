@@ -1,7 +1,9 @@
 //! The router of keys that lie in the order of their homes.
 
 use core::ops::Range;
-use succinct_hash_bits::{Backend, Width, count_zeros_from, move_bits, select_nearby, select_one, window, write};
+use succinct_hash_bits::{
+    Backend, Width, count_zeros_from, move_bits, select_nearby, select_one, window, write,
+};
 
 const BIT: Width = Width::new(1);
 
@@ -49,7 +51,12 @@ impl UnaryRouter {
     /// all ones if they are more than 56. It has no loop, and so gives up on a home that starts
     /// beyond the first 249 bits or so.
     #[inline(always)]
-    pub fn run_mask(self, backend: impl Backend, bytes: &[u8], home: usize) -> Option<(usize, u64)> {
+    pub fn run_mask(
+        self,
+        backend: impl Backend,
+        bytes: &[u8],
+        home: usize,
+    ) -> Option<(usize, u64)> {
         let marker = select_nearby(backend, bytes, self.first_bit, home)?;
         let following = window(bytes, marker + 1);
         Some((marker - self.first_bit - home, following.wrapping_sub(1) & !following))

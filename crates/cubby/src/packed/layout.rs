@@ -10,7 +10,8 @@ use super::KeyRange;
 use super::policy::{Code, Geometry};
 use core::ops::Range;
 use succinct_hash_bits::{
-    AllocError, Appender, Backend, MiniArray, PackedArray, Width, move_bits, padded_bytes, read, write,
+    AllocError, Appender, Backend, MiniArray, PackedArray, Width, move_bits, padded_bytes, read,
+    write,
 };
 use succinct_hash_kick_tree::FreeSlotTree;
 use succinct_hash_router::{DisplacedRouter, Home, Location, UnaryRouter};
@@ -235,7 +236,13 @@ impl Layout {
 
     /// Writes the next slot, with the low bits of `remainder`.
     #[inline(always)]
-    pub(super) fn append_slot(&self, bytes: &mut [u8], end: &mut Appender, remainder: u64, value: u64) {
+    pub(super) fn append_slot(
+        &self,
+        bytes: &mut [u8],
+        end: &mut Appender,
+        remainder: u64,
+        value: u64,
+    ) {
         end.push(bytes, self.geometry.remainder, remainder);
         if self.value > Width::ZERO {
             end.push(bytes, self.value, value);

@@ -33,10 +33,13 @@ impl Facility {
         if self.code() == Code::Homes && self.layout.slot_bits() <= 64 {
             return self.find_by_router(backend, key);
         }
-        outline!(backend, match self.code() {
-            Code::Homes => self.find_by_router(backend, key),
-            _ => self.search(backend, self.local(key)),
-        })
+        outline!(
+            backend,
+            match self.code() {
+                Code::Homes => self.find_by_router(backend, key),
+                _ => self.search(backend, self.local(key)),
+            }
+        )
     }
 
     /// The first of three steps that do the work of [`Self::find`]. Each asks for the memory that
@@ -146,7 +149,8 @@ impl Facility {
         // Half of all misses find their home empty. They compare slot 0, which is in the cache.
         let first = select_unpredictable(probe.natives == 0, 0, probe.first_slot);
         let remainder = backend.low_bits(key, width);
-        let matches = backend.match_slots(bytes, first * stride, stride, width, remainder) & probe.natives as u32;
+        let matches = backend.match_slots(bytes, first * stride, stride, width, remainder)
+            & probe.natives as u32;
         if matches != 0 {
             return Some(Slot(first + matches.trailing_zeros() as usize));
         }

@@ -11,7 +11,7 @@ pub struct Policy {
     pub(super) kick_depth: Depth,
     /// log2 of the homes in a leaf.
     leaf_width: Width,
-    /// The bits that rebuilds may move for each insertion.
+    /// Roughly the bits that rebuilds may move for each insertion.
     moved_bits: u32,
     /// The most that the tail may waste on average, in hundredths of a bit a key.
     tail_waste: u32,
@@ -75,7 +75,7 @@ impl Policy {
     /// Short leaves and a long tail.
     pub const FAST: Self = Self {
         leaf_width: Width::new(6),
-        moved_bits: 900,
+        moved_bits: 760,
         tail_waste: 300,
         home_width: Width::new(17),
         ..Self::BALANCED
@@ -85,7 +85,7 @@ impl Policy {
     pub const BALANCED: Self = Self {
         kick_depth: Depth(1),
         leaf_width: Width::new(7),
-        moved_bits: 2600,
+        moved_bits: 2100,
         tail_waste: 110,
         gaps_below: Width::ZERO,
         home_width: Width::new(18),
@@ -94,8 +94,10 @@ impl Policy {
 
     /// A short tail, and gap codes for short remainders.
     pub const SMALLEST: Self = Self {
-        moved_bits: 5600,
-        tail_waste: 42,
+        moved_bits: 4700,
+        tail_waste: 40,
+        // A short tail is less than a page, unless the facility is large.
+        split_bits: 1 << 23,
         gaps_below: Width::new(21),
         ..Self::BALANCED
     };
@@ -163,8 +165,9 @@ impl Policy {
         let affordable = many * u64::from(self.tail_waste) / (100 * (slot_bits / 2 + ROUTE_BITS));
         let enough = match geometry.code {
             // A rebuild codes every key again, however short it is.
-            Code::Gaps => affordable * 3 / 4,
-            _ => many * (slot_bits + 2).max(13) / u64::from(self.moved_bits),
+            Code::Gaps => affordable,
+            // A wasted bit weighs more beside a short slot, so those get less than their share.
+            _ => many * slot_bits.saturating_sub(5).max(11) / u64::from(self.moved_bits),
         };
         (enough.min(affordable) as usize).max((keys / 16).clamp(6, 48))
     }
