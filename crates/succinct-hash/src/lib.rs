@@ -1,4 +1,22 @@
 //! Hash tables and filters within about two bits a key of the information-theoretic bound.
+//!
+//! | type | holds |
+//! |---|---|
+//! | [`PackedSet`], [`PackedMap`] | fixed-width keys and values, by value, in the least memory |
+//! | [`HashSet`], [`HashMap`] | any `Hash + Eq` type, with the API of std's |
+//! | [`Filter`] | an approximate multiset, with removal |
+//! | [`StaticSet`], [`StaticMap`] | keys that never change, with a constant worst-case lookup |
+//! | [`FrozenSet`], [`FrozenMap`], [`FrozenFilter`] | a saved file, queried in place |
+//!
+//! ```
+//! let squares: succinct_hash::PackedSet<u64> = (0..100_000).map(|i| i * i).collect();
+//! assert!(squares.contains(49));
+//! println!("{}", squares.space());
+//! ```
+//!
+//! The tables are the k-kick hash table of Bender, Farach-Colton, Kuszmaul, Kuszmaul and Liu (STOC
+//! 2022). Its layers are crates of their own, and modules of this one. Without the default `std`
+//! feature the crate needs only `alloc`.
 
 #![no_std]
 #![cfg_attr(docsrs, feature(doc_cfg))]
@@ -7,7 +25,6 @@ extern crate alloc;
 #[cfg(any(feature = "std", test))]
 extern crate std;
 
-#[allow(dead_code)]
 mod directory;
 mod error;
 mod file;
@@ -47,3 +64,8 @@ pub use succinct_hash_fks as fks;
 pub use succinct_hash_kick_tree as kick_tree;
 pub use succinct_hash_router as router;
 pub use tuning::Tuning;
+
+/// Runs the README's code as a doctest.
+#[cfg(doctest)]
+#[doc = include_str!(concat!("../", env!("CARGO_PKG_README")))]
+struct Readme;
