@@ -71,6 +71,7 @@ pub(crate) trait Divisible: Sized {
     fn deal(&mut self, partition: Partition) -> Result<Vec<Self>, AllocError>;
 
     /// Takes back the parts that [`Self::deal`] made, each with keys of its own shard only.
+    #[cfg_attr(not(feature = "std"), allow(dead_code))]
     fn gather(&mut self, partition: Partition, parts: Vec<Self>) -> Result<(), AllocError>;
 }
 

@@ -24,6 +24,7 @@ impl<K: Packed, V: Packed, P: Permutation> Table<K, V, P> {
     }
 
     /// Makes the table one shard of `partition`. It must hold no key of another.
+    #[cfg(feature = "std")]
     pub(crate) fn confine(&mut self, partition: Partition, shard: usize) -> Result<(), AllocError> {
         match self {
             Self::Narrow(table) => table.engine.confine(partition.zone(shard)),
