@@ -2,7 +2,8 @@
 //!
 //! Each of those reads depends on the one before, and in a large table each misses the cache. But
 //! natives are sorted and evenly spread, so interpolation tells at once which cache lines hold the
-//! router and which page holds the slots. Asking for them first makes the misses overlap.
+//! router and which page holds the slots, and with the index, which lines. Asking for each as soon
+//! as it is known makes the misses overlap.
 
 use super::Facility;
 use super::layout::Slot;
@@ -95,19 +96,30 @@ impl Facility {
         let (layout, home) = (&self.layout, self.home(backend, key));
         if matches!(self.code(), Code::Homes | Code::Gaps) {
             let (first, end) = layout.slot_index.get_pair(&self.block, layout.leaf_of(home));
-            let ahead = layout.home_in_leaf(home) as u64 * (end - first);
-            let slot = first + ahead.wrapping_shr(layout.geometry.leaf_width.get());
-            let byte = slot as usize * layout.slot_bits() / 8;
-            backend.prefetch(&self.block, byte.wrapping_sub(14));
-            backend.prefetch(&self.block, byte + 50);
+            self.prefetch_within(backend, first as usize..end as usize, home);
         }
+    }
+
+    /// Interpolation within a leaf's `slots` comes within a few slots of the natives of `home`.
+    #[inline(always)]
+    fn prefetch_within(&self, backend: impl Backend, slots: Range<usize>, home: Home) {
+        let leaf_width = self.layout.geometry.leaf_width;
+        let ahead =
+            backend.low_bits(home.0.into(), leaf_width) as usize * (slots.end - slots.start);
+        let byte =
+            (slots.start + ahead.wrapping_shr(leaf_width.get())) * self.layout.slot_bits() / 8;
+        backend.prefetch(&self.block, byte.wrapping_sub(14));
+        backend.prefetch(&self.block, byte + 50);
     }
 
     #[inline(always)]
     fn find_by_router(&self, backend: impl Backend, key: u64) -> Option<Slot> {
         let home = self.home(backend, key);
         let likely_slot = self.prefetch_header(backend, home);
+        // Seldom the right line, but it starts the walk of the page tables.
         backend.prefetch(&self.block, likely_slot * self.layout.slot_bits() / 8);
+        let slots = self.layout.headers.extent(&self.block, self.layout.leaf_of(home));
+        self.prefetch_within(backend, slots, home);
         let key = backend.low_bits(key, self.range.span());
         match self.probe(backend, key) {
             Some(probe) => self.compare(backend, probe),

@@ -112,7 +112,8 @@ impl<T> Builder<T> {
     }
 
     /// The paper's k, from 0 to 3: the levels of the kick tree below its root, and the most keys
-    /// that an insertion kicks. It overrides the tuning's.
+    /// that an insertion kicks. It overrides the tuning's. With 0 every key needs a full pointer,
+    /// which wastes about 19 bits.
     pub fn kick_depth(mut self, depth: u32) -> Self {
         self.settings.kick_depth = Some(depth);
         self
