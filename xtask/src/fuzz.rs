@@ -1,6 +1,7 @@
 //! `cargo xtask fuzz` runs the targets in `fuzz/` under AddressSanitizer, through cargo-fuzz.
 
 use std::fs::{self, File};
+use std::path::Path;
 use std::process::Command;
 use std::sync::Mutex;
 use std::thread;
@@ -13,6 +14,9 @@ pub const ABOUT: &str =
 /// Good files for the loaders to start from.
 const GOLDEN: &str = "crates/succinct-hash/tests/files/golden";
 
+/// Where the sources are copied to and built.
+const MIRROR: &str = "target/fuzz";
+
 struct Options {
     targets: Vec<String>,
     seconds: u32,
@@ -24,6 +28,17 @@ pub fn run(args: &[String]) -> Result {
     let host = nightly_host()?;
     if !nightly("cargo").args(["fuzz", "--version"]).output()?.status.success() {
         return Err("this needs cargo-fuzz: cargo install cargo-fuzz".into());
+    }
+    fs::create_dir_all(root().join(MIRROR).join("fuzz"))?;
+    for path in [
+        "Cargo.toml",
+        "crates",
+        "fuzz/Cargo.toml",
+        "fuzz/Cargo.lock",
+        "fuzz/src",
+        "fuzz/fuzz_targets",
+    ] {
+        mirror(&root().join(path), &root().join(MIRROR).join(path))?;
     }
     for target in &targets {
         execute(cargo_fuzz("build", &host).arg(target))?;
@@ -71,9 +86,39 @@ fn parse(args: &[String]) -> Result<Options> {
     Ok(options)
 }
 
+/// Copies the sources, but makes forced inlining in the tables a hint: with the sanitizer's checks
+/// their functions grow so large that compiling takes longer than fuzzing. Lines keep their numbers,
+/// and unchanged files their dates.
+fn mirror(from: &Path, to: &Path) -> Result {
+    if from.is_dir() {
+        fs::create_dir_all(to)?;
+        for entry in fs::read_dir(to)? {
+            let entry = entry?;
+            if !from.join(entry.file_name()).exists() {
+                fs::remove_file(entry.path()).or_else(|_| fs::remove_dir_all(entry.path()))?;
+            }
+        }
+        for entry in fs::read_dir(from)? {
+            let name = entry?.file_name();
+            mirror(&from.join(&name), &to.join(&name))?;
+        }
+        return Ok(());
+    }
+    let mut bytes = fs::read(from)?;
+    let tables = ["crates/cubby/src", "crates/succinct-hash/src"];
+    if tables.iter().any(|folder| from.starts_with(root().join(folder))) {
+        bytes = String::from_utf8(bytes)?.replace("#[inline(always)]", "#[inline]").into_bytes();
+    }
+    if fs::read(to).ok().as_ref() != Some(&bytes) {
+        fs::write(to, bytes)?;
+    }
+    Ok(())
+}
+
 fn cargo_fuzz(action: &str, host: &str) -> Command {
     let mut command = nightly("cargo");
     command.args(["fuzz", action, "--target", host, "--codegen-units", "16"]);
+    command.current_dir(root().join(MIRROR)).args(["--fuzz-dir", "fuzz"]);
     command
 }
 
@@ -81,11 +126,14 @@ fn cargo_fuzz(action: &str, host: &str) -> Command {
 fn fuzz(target: &str, host: &str, seconds: u32) -> Result<String> {
     let corpus = root().join("fuzz/corpus").join(target);
     let log = root().join(format!("fuzz/corpus/{target}.log"));
+    let artifacts = root().join("fuzz/artifacts");
     fs::create_dir_all(&corpus)?;
+    fs::create_dir_all(&artifacts)?;
     let mut command = cargo_fuzz("run", host);
     // libFuzzer writes to the first folder, and only reads the others.
-    command.arg(target).arg(corpus).args((target == "loaders").then_some(GOLDEN));
+    command.arg(target).arg(corpus).args((target == "loaders").then(|| root().join(GOLDEN)));
     command.args(["--", &format!("-max_total_time={seconds}"), "-timeout=30"]);
+    command.arg(format!("-artifact_prefix={}/{target}-", artifacts.display()));
     // Let inputs grow soon, but spend most of the time on those that are quick.
     command.args(["-len_control=20", "-entropic_scale_per_exec_time=1"]);
     if !command.stderr(File::create(&log)?).status()?.success() {
