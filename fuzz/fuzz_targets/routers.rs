@@ -77,9 +77,11 @@ fn unary(backend: impl Backend, input: &mut Input) {
     let mut first = 0;
     for (home, &count) in counts.iter().enumerate() {
         assert_eq!(router.run(backend, &bytes, home), first..first + count);
-        let (start, mask) = router.run_mask(backend, &bytes, home);
-        assert_eq!(start, first);
-        assert!(mask.count_ones() as usize == count || count > 56 && mask == u64::MAX);
+        match router.run_mask(backend, &bytes, home) {
+            Some((start, u64::MAX)) => assert!(start == first && count > 56),
+            Some(run) => assert_eq!(run, (first, Width::new(count as u32).mask())),
+            None => assert!(home + first >= 248),
+        }
         first += count;
     }
     let mut neighbours = (0..first_bit).chain(end - 1..8 * bytes.len() - 64);
