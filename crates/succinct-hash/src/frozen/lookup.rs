@@ -1,7 +1,7 @@
 //! Finds a key in a list: its sample, then its run in the router, then its slot.
 //!
-//! The samples and routers are about 3 bits a key, and mostly stay in the cache, so a lookup waits
-//! for memory once. Each step gives up on what is rare (a crowded home, the last bytes of the file,
+//! Interpolation predicts where each step reads, so their waits for memory overlap.
+//! Each step gives up on what is rare (a crowded home, the last bytes of the file,
 //! damage) and leaves it to the segment's own search.
 
 use super::list::List;
@@ -9,9 +9,8 @@ use crate::file::keys::word_of;
 use crate::file::segment::compare_rest;
 use crate::file::shape::{GROUP_HOMES, SEGMENT_HOMES, UNCROWDED};
 use crate::narrow::BATCH;
-use core::hint::select_unpredictable;
 use core::ops::Range;
-use succinct_hash_bits::{Backend, MATCH_LANES, PADDING, dispatch, outline, window};
+use succinct_hash_bits::{Backend, MATCH_LANES, PADDING, dispatch, outline, select_nearby, window};
 
 /// The bytes of a router that are searched for a home, and those for the run after it.
 const VIEW: usize = 32 + 8;
@@ -136,24 +135,12 @@ impl<'a> List<'a> {
         Group { router, phase, rank, slots }: Group<'_>,
     ) -> Option<Run> {
         let word = |index: usize| u64::from_le_bytes(router.as_chunks().0[index]);
-        let ones = |word: u64| word.count_ones() as usize;
         let (skipped, mask) = if self.shape.dense {
             let from_home =
                 (u128::from(word(1)) << 64 | u128::from(word(0))) << (GROUP_HOMES - 1 - rank);
             ((from_home << 1).count_ones() as usize, (from_home >> 127) as u64)
         } else {
-            let wanted = rank + ones(word(0) & ((1 << phase) - 1));
-            let (mut index, mut before, mut seen) = (0, 0, 0);
-            for passed in 0..3 {
-                seen += ones(word(passed));
-                before = select_unpredictable(seen <= wanted, seen, before);
-                index += usize::from(seen <= wanted);
-            }
-            if wanted - before >= ones(word(index)) {
-                return None;
-            }
-            let marker =
-                64 * index + backend.select(word(index), (wanted - before) as u32) as usize % 64;
+            let marker = select_nearby(backend, router, phase, rank)?;
             let following = window(router, marker) >> 1;
             (marker - phase - rank, following.wrapping_sub(1) & !following)
         };
