@@ -128,7 +128,9 @@ impl Block {
                 unsafe { lot.release_pages(self.start, len..self.len) };
                 self.len = len;
             }
-            (None, None) if self.len > 0 => self.reallocate(len)?,
+            // Only to grow: the scraps that `realloc` cuts off stay in `malloc`'s caches, where they
+            // keep the free space around them from joining.
+            (None, None) if 0 < self.len && self.len < len => self.grow_on_heap(len)?,
             (_, lot) => {
                 let moved = Self::allocate(len, lot)?;
                 // SAFETY: two blocks never overlap, and each has this many bytes. The copy is
@@ -161,16 +163,14 @@ impl Block {
         Ok(Self { start: start.ok_or(AllocError::new(len))?, len, lot })
     }
 
-    fn reallocate(&mut self, len: usize) -> Result<(), AllocError> {
-        assert!(self.lot.is_none() && self.len > 0 && len > 0);
+    fn grow_on_heap(&mut self, len: usize) -> Result<(), AllocError> {
+        assert!(self.lot.is_none() && 0 < self.len && self.len < len);
         let (old, new) = (heap_layout(self.len)?, heap_layout(len)?);
         // SAFETY: `start` was allocated with `old`, and the new size is valid and not zero.
         let start = unsafe { realloc(self.start.as_ptr(), old, new.size()) };
         self.start = NonNull::new(start).ok_or(AllocError::new(len))?;
-        if len > self.len {
-            // SAFETY: these are the added bytes of the new allocation.
-            unsafe { self.start.add(self.len).write_bytes(0, len - self.len) };
-        }
+        // SAFETY: these are the added bytes of the new allocation.
+        unsafe { self.start.add(self.len).write_bytes(0, len - self.len) };
         self.len = len;
         Ok(())
     }
