@@ -1,7 +1,7 @@
 //! Counting and finding bits in a bit string.
 
 use crate::string::chunk;
-use crate::{Backend, WINDOW, Width, read, window};
+use crate::{Backend, PADDING, WINDOW, Width, read, window};
 use core::hint::select_unpredictable;
 use core::ops::Range;
 
@@ -36,6 +36,41 @@ pub fn select_nearby(
 ) -> Option<usize> {
     let rank = rank + ones_before(bytes, from);
     Some(from / 8 * 8 + select_in_words(backend, chunk(bytes, from / 8), rank).ok()?)
+}
+
+/// [`select_one`] for a bit that is expected about `guess` bits after `from`. Gives its distance
+/// from `from`, and the bits after it, as many as share a word with it. `None` if the bit is more
+/// than 20 or so from the guess, or the guess beyond 270 or so. No loop.
+///
+/// The guess alone decides which word to search and which bits to count, so few instructions wait
+/// for the string to arrive from memory, and the processor can start on the next query.
+///
+/// ```
+/// use succinct_hash_bits::{Portable, padded_bytes, select_around};
+///
+/// let mut bytes = vec![0; padded_bytes(208)];
+/// (bytes[3], bytes[25]) = (0xff, 0b1010_0001);
+/// assert_eq!(select_around(Portable, &bytes, 0, 9, 200), Some((205, 0b10)));
+/// assert_eq!(select_around(Portable, &bytes, 0, 9, 100), None);
+/// ```
+#[inline(always)]
+pub fn select_around(
+    backend: impl Backend,
+    bytes: &[u8],
+    from: usize,
+    rank: usize,
+    guess: usize,
+) -> Option<(usize, u64)> {
+    let (nearby, phase) = (chunk::<PADDING>(bytes, from / 8), from % 8);
+    let skipped_bytes = guess.saturating_sub(22) / 8 % 32;
+    let ones = backend.count_ones_within(chunk(nearby, 0), phase, skipped_bytes);
+    let searched = u64::from_le_bytes(*chunk(nearby, skipped_bytes)) >> phase;
+    let rank = rank.wrapping_sub(ones as usize);
+    if rank >= searched.count_ones() as usize {
+        return None;
+    }
+    let bit = backend.select(searched, rank as u32);
+    Some((8 * skipped_bytes + bit as usize, searched.wrapping_shr(bit) >> 1))
 }
 
 /// The set bits below `from` in its byte.

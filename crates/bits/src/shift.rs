@@ -20,6 +20,50 @@ pub fn move_bits(backend: impl Backend, bytes: &mut [u8], source: Range<usize>, 
     backend.move_bits(bytes, source, target);
 }
 
+/// The most bytes below its target that [`raise_bits`] changes.
+pub const SPILL: usize = 64;
+
+/// [`move_bits`] upwards by `distance`, for a series of moves from the top of a string down. To be
+/// quicker, it may also change up to [`SPILL`] bytes just below the target, but none below the
+/// source. O(length / 512).
+///
+/// ```
+/// use succinct_hash_bits::{Portable, padded_bytes, raise_bits};
+///
+/// let mut bytes = vec![0; padded_bytes(1000)];
+/// bytes[0] = 0b1011;
+/// raise_bits(Portable, &mut bytes, 0..4, 800);
+/// assert_eq!(bytes[100], 0b1011);
+/// ```
+#[inline(always)]
+pub fn raise_bits(backend: impl Backend, bytes: &mut [u8], source: Range<usize>, distance: usize) {
+    backend.raise_bits(bytes, source, distance);
+}
+
+/// Replaces the set bits of `target`, in order, by the bits in `range` of `source`, and leaves its
+/// clear bits. Later bits of the last word that it writes are unspecified. O(length / 64).
+///
+/// ```
+/// use succinct_hash_bits::{Portable, insert_zeros, padded_bytes};
+///
+/// let (mut source, mut target) = (vec![0; padded_bytes(4)], vec![0; padded_bytes(6)]);
+/// (source[0], target[0]) = (0b1101, 0b11_0110);
+/// insert_zeros(Portable, &source, 0..4, &mut target);
+/// assert_eq!(target[0], 0b11_0010);
+/// ```
+#[inline(always)]
+pub fn insert_zeros(backend: impl Backend, source: &[u8], range: Range<usize>, target: &mut [u8]) {
+    let mut at = range.start;
+    for word in target.as_chunks_mut().0 {
+        if at >= range.end {
+            break;
+        }
+        let mask = u64::from_le_bytes(*word);
+        *word = backend.deposit(read(source, at, Width::WORD), mask).to_le_bytes();
+        at += mask.count_ones() as usize;
+    }
+}
+
 /// The portable kernel.
 #[inline]
 pub(crate) fn move_words(bytes: &mut [u8], source: Range<usize>, target: usize) {

@@ -2,7 +2,8 @@
 
 use core::ops::Range;
 use succinct_hash_bits::{
-    Backend, Width, count_zeros_from, move_bits, select_nearby, select_one, window, write,
+    Backend, Width, count_zeros_from, move_bits, select_around, select_nearby, select_one, window,
+    write,
 };
 
 const BIT: Width = Width::new(1);
@@ -62,6 +63,21 @@ impl UnaryRouter {
         Some((marker - self.first_bit - home, following.wrapping_sub(1) & !following))
     }
 
+    /// [`Self::run_mask`] for a caller who expects the index to be about `likely_index`. It is
+    /// quicker when the router is not in the cache, and gives up if the guess is 20 or so off.
+    #[inline(always)]
+    pub fn run_mask_around(
+        self,
+        backend: impl Backend,
+        bytes: &[u8],
+        home: usize,
+        likely_index: usize,
+    ) -> Option<(usize, u64)> {
+        let (marker, following) =
+            select_around(backend, bytes, self.first_bit, home, home + likely_index)?;
+        (following != 0).then(|| (marker - home, (following - 1) & !following))
+    }
+
     /// The indices of the keys of `home`.
     #[inline(always)]
     pub fn run(self, backend: impl Backend, bytes: &[u8], home: usize) -> Range<usize> {
@@ -98,7 +114,8 @@ impl UnaryRouter {
         write(bytes, bit, BIT, 0);
     }
 
-    /// Removes the key at `index`, in the run of `home`. There must be `keys` keys before the call.
+    /// Removes the key at `index`, in the run of `home`. There must be at most `keys` keys before the
+    /// call, and that many slots.
     #[inline(always)]
     pub fn remove(
         self,

@@ -1,8 +1,9 @@
 //! Kernels for x86-64 with AVX2, BMI1, BMI2, LZCNT and POPCNT.
 
+use super::unpacking::{Halves, Unpackings};
 use super::{Backend, Portable, RANK_LANES, portable, sealed::Sealed};
-use crate::Width;
-use crate::string::{chunk, out_of_bounds};
+use crate::string::chunk;
+use crate::{PADDING, Width};
 use core::arch::x86_64::*;
 use core::ops::Range;
 
@@ -19,6 +20,7 @@ macro_rules! has_features {
         found
     }};
 }
+pub(super) use has_features;
 
 impl<const PDEP: bool> Avx2<PDEP> {
     pub(super) fn detect() -> Option<Self> {
@@ -43,17 +45,39 @@ pub(super) fn prefetch(address: *const u8) {
     unsafe { _mm_prefetch::<_MM_HINT_T0>(address.cast()) }
 }
 
-/// For each stride, the bits at which the two halves of each slot's first word start.
-const HALF_WORDS: &[[u32; 8]; 65] = &{
-    let mut table = [[0; 8]; 65];
-    let mut cell = 0;
-    while cell < 65 * 8 {
-        let (stride, lane) = (cell / 8, cell % 8);
-        table[stride][lane] = (lane / 2 * stride + lane % 2 * 32) as u32;
-        cell += 1;
+/// A shuffle cannot cross the middle of a vector.
+static UNPACKINGS: Unpackings = Unpackings::new(Halves::Apart);
+
+impl<const PDEP: bool> Avx2<PDEP> {
+    /// The first `width` bits of four slots, and of `needle` four times, with ones above them.
+    /// `None` if the slots are too long.
+    #[inline(always)]
+    fn unpack(
+        self,
+        bytes: &[u8],
+        at: usize,
+        stride: usize,
+        width: Width,
+        needle: u64,
+    ) -> Option<(__m256i, __m256i)> {
+        let unpacking = UNPACKINGS.get(stride, at)?;
+        let first = chunk::<PADDING>(bytes, at / 8).as_ptr();
+        // SAFETY: `self` proves AVX2. The loads read the two arrays of `unpacking`, and 16 bytes
+        // from at most 14 bytes into the 40 at `first`; none needs alignment.
+        unsafe {
+            let pairs =
+                _mm256_loadu2_m128i(first.add(Halves::Apart.gap(stride)).cast(), first.cast());
+            let slots = _mm256_srlv_epi64(
+                _mm256_shuffle_epi8(pairs, _mm256_loadu_si256(unpacking.bytes.as_ptr().cast())),
+                _mm256_loadu_si256(unpacking.shifts.as_ptr().cast()),
+            );
+            let width = _mm_cvtsi32_si128(width.get() as i32);
+            let above = _mm256_sll_epi64(_mm256_set1_epi8(-1), width);
+            let needle = _mm256_set1_epi64x(needle as i64);
+            Some((_mm256_or_si256(slots, above), _mm256_or_si256(needle, above)))
+        }
     }
-    table
-};
+}
 
 impl<const PDEP: bool> Sealed for Avx2<PDEP> {}
 
@@ -89,31 +113,28 @@ impl<const PDEP: bool> Backend for Avx2<PDEP> {
         if PDEP { unsafe { _pext_u64(word, mask) } } else { portable::extract(word, mask) }
     }
 
-    /// Gathers the three 32-bit words that each slot may touch, and shifts them into one lane.
+    #[inline(always)]
+    fn deposit(self, word: u64, mask: u64) -> u64 {
+        // SAFETY: `self` proves BMI2.
+        if PDEP { unsafe { _pdep_u64(word, mask) } } else { portable::deposit(word, mask) }
+    }
+
     #[inline(always)]
     fn match_slots(self, bytes: &[u8], at: usize, stride: usize, width: Width, needle: u64) -> u32 {
-        let Some(half_words) = HALF_WORDS.get(stride) else {
+        let Some((slots, needle)) = self.unpack(bytes, at, stride, width, needle) else {
             return portable::match_slots(bytes, at, stride, width, needle);
         };
-        let words = chunk::<36>(bytes, at / 8).as_ptr();
-        // SAFETY: `self` proves AVX2. The loads read the 32 bytes of `half_words`, and bytes 0 to
-        // 31 and 4 to 35 of the 36 at `words`; none needs alignment.
-        unsafe {
-            let phase = _mm256_set1_epi32((at % 8) as i32);
-            let starts = _mm256_add_epi32(phase, _mm256_loadu_si256(half_words.as_ptr().cast()));
-            let index = _mm256_srli_epi32::<5>(starts);
-            let shift = _mm256_and_si256(starts, _mm256_set1_epi64x(31));
-            let low = _mm256_permutevar8x32_epi32(_mm256_loadu_si256(words.cast()), index);
-            let high = _mm256_permutevar8x32_epi32(_mm256_loadu_si256(words.add(4).cast()), index);
-            let slots = _mm256_or_si256(
-                _mm256_srlv_epi64(low, shift),
-                _mm256_sllv_epi64(high, _mm256_sub_epi64(_mm256_set1_epi64x(32), shift)),
-            );
-            let mask = _mm256_set1_epi64x(self.low_bits(u64::MAX, width) as i64);
-            let needle = _mm256_set1_epi64x(needle as i64);
-            let equal = _mm256_cmpeq_epi64(_mm256_and_si256(slots, mask), needle);
-            _mm256_movemask_pd(_mm256_castsi256_pd(equal)) as u32
-        }
+        // SAFETY: `self` proves AVX2.
+        unsafe { _mm256_movemask_pd(_mm256_castsi256_pd(_mm256_cmpeq_epi64(slots, needle))) as u32 }
+    }
+
+    #[inline(always)]
+    fn slots_below(self, bytes: &[u8], at: usize, stride: usize, width: Width, needle: u64) -> u32 {
+        let Some((slots, needle)) = self.unpack(bytes, at, stride, width, needle) else {
+            return portable::slots_below(bytes, at, stride, width, needle);
+        };
+        // SAFETY: `self` proves AVX2.
+        unsafe { _mm256_movemask_pd(_mm256_castsi256_pd(_mm256_cmpgt_epi64(needle, slots))) as u32 }
     }
 
     #[inline(always)]
@@ -133,63 +154,13 @@ impl<const PDEP: bool> Backend for Avx2<PDEP> {
         unsafe { _bzhi_u64(word, width.get()) }
     }
 
-    /// Moves 32 bytes of the target at a time. The first and the last 32 are blended with the bits
-    /// that must stay, and are loaded before anything is stored.
     #[inline(always)]
     fn move_bits(self, bytes: &mut [u8], source: Range<usize>, target: usize) {
-        let (head, len) = (target % 8, source.len());
-        let Some(from) = source.start.checked_sub(head) else {
-            return crate::shift::move_words(bytes, source, target);
-        };
-        // The offset of the last 32 bytes that the target touches, or 0 if it touches fewer.
-        let last = (len.saturating_add(head + 7) / 8).saturating_sub(32);
-        let (source, target) = (from / 8, target / 8);
-        if source.max(target) + last + 33 > bytes.len() {
-            out_of_bounds();
-        }
-        let start = bytes.as_mut_ptr();
-        // SAFETY: `self` proves AVX2. Each offset below is at most `last`, and each access is
-        // unaligned and ends at most 33 bytes after `source` or `target` plus its offset. The check
-        // above keeps that within `bytes`; its terms are below 2^61, so their sum is exact.
-        unsafe {
-            let (source, target) = (start.add(source), start.add(target));
-            let down = _mm256_set1_epi64x((from % 8) as i64);
-            let up = _mm256_sub_epi64(_mm256_set1_epi64x(8), down);
-            macro_rules! moved {
-                ($offset:expr) => {
-                    _mm256_or_si256(
-                        _mm256_srlv_epi64(_mm256_loadu_si256(source.add($offset).cast()), down),
-                        _mm256_sllv_epi64(_mm256_loadu_si256(source.add($offset + 1).cast()), up),
-                    )
-                };
-            }
-            macro_rules! blended {
-                ($offset:expr, $mask:expr) => {{
-                    let old = _mm256_loadu_si256(target.add($offset).cast());
-                    _mm256_xor_si256(
-                        old,
-                        _mm256_and_si256(_mm256_xor_si256(old, moved!($offset)), $mask),
-                    )
-                }};
-            }
-            let ones = _mm256_set1_epi8(-1);
-            let from_head = _mm256_sllv_epi64(ones, _mm256_set_epi64x(0, 0, 0, head as i64));
-            let end = _mm256_set1_epi64x((head + len - 8 * last) as i64);
-            let beyond = _mm256_subs_epu16(_mm256_set_epi64x(256, 192, 128, 64), end);
-            let until_end = _mm256_srlv_epi64(ones, beyond);
-            if last == 0 {
-                let only = blended!(0, _mm256_and_si256(from_head, until_end));
-                return _mm256_storeu_si256(target.cast(), only);
-            }
-            let ends = (blended!(0, from_head), blended!(last, until_end));
-            let step = if source < target { -32 } else { 32 };
-            let mut offset = if source < target { last } else { 0 };
-            for _ in 0..(last - 1) / 32 {
-                offset = offset.wrapping_add_signed(step);
-                _mm256_storeu_si256(target.add(offset).cast(), moved!(offset));
-            }
-            _mm256_storeu_si256(target.cast(), ends.0);
-            _mm256_storeu_si256(target.add(last).cast(), ends.1);
-        }
+        self.move_blended(bytes, source, target);
+    }
+
+    #[inline(always)]
+    fn raise_bits(self, bytes: &mut [u8], source: Range<usize>, distance: usize) {
+        self.raise_spilling(bytes, source, distance);
     }
 }

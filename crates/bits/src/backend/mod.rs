@@ -3,7 +3,15 @@
 #[cfg(target_arch = "x86_64")]
 #[allow(unsafe_code)]
 mod avx2;
+#[cfg(target_arch = "x86_64")]
+#[allow(unsafe_code)]
+mod avx2_moves;
+#[cfg(target_arch = "x86_64")]
+#[allow(unsafe_code)]
+mod avx512;
 mod portable;
+#[cfg(target_arch = "x86_64")]
+mod unpacking;
 
 use crate::Width;
 use core::ops::Range;
@@ -37,6 +45,13 @@ pub trait Backend: Copy + sealed::Sealed {
         portable::select_or_end(self, word, rank)
     }
 
+    /// The set bits among the `8 * len` bits of `bytes` from `first_bit` on. `first_bit` must be
+    /// below 8, and `len` below 32.
+    #[inline(always)]
+    fn count_ones_within(self, bytes: &[u8; 32], first_bit: usize, len: usize) -> u32 {
+        portable::count_ones_within(bytes, first_bit, len)
+    }
+
     /// The bits of `word` that `mask` has, packed at the low end. Meant for a constant mask: without
     /// `pext` it takes a step for each run of ones.
     #[inline(always)]
@@ -44,11 +59,24 @@ pub trait Backend: Copy + sealed::Sealed {
         portable::extract(word, mask)
     }
 
-    /// Sets bit i of the result if the slot at bit `at + i * stride` begins with the `width` bits
+    /// The low bits of `word`, spread over the places that `mask` has. Meant for a mask of mostly
+    /// ones: without `pdep` it takes a step for each zero.
+    #[inline(always)]
+    fn deposit(self, word: u64, mask: u64) -> u64 {
+        portable::deposit(word, mask)
+    }
+
+    /// Sets bit i of the result if the slot at bit `at + i * stride` begins with the low `width` bits
     /// of `needle`, for i below [`MATCH_LANES`]. `width` must be below 64 and at most `stride`.
     #[inline(always)]
     fn match_slots(self, bytes: &[u8], at: usize, stride: usize, width: Width, needle: u64) -> u32 {
         portable::match_slots(bytes, at, stride, width, needle)
+    }
+
+    /// [`Self::match_slots`] for the slots that begin with a smaller number.
+    #[inline(always)]
+    fn slots_below(self, bytes: &[u8], at: usize, stride: usize, width: Width, needle: u64) -> u32 {
+        portable::slots_below(bytes, at, stride, width, needle)
     }
 
     /// How many of these little-endian `u32`s are below `needle`.
@@ -64,6 +92,12 @@ pub trait Backend: Copy + sealed::Sealed {
     #[inline(always)]
     fn move_bits(self, bytes: &mut [u8], source: Range<usize>, target: usize) {
         crate::shift::move_words(bytes, source, target);
+    }
+
+    /// The kernel of [`raise_bits`](crate::raise_bits). O(length).
+    #[inline(always)]
+    fn raise_bits(self, bytes: &mut [u8], source: Range<usize>, distance: usize) {
+        self.move_bits(bytes, source.clone(), source.start + distance);
     }
 
     /// Asks for the cache line of byte `at`, which need not be in bounds.
@@ -87,6 +121,8 @@ pub struct Cpu(#[doc(hidden)] pub Selected);
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[allow(missing_docs)]
 pub enum Selected {
+    #[cfg(target_arch = "x86_64")]
+    Avx512(avx512::Avx512),
     #[cfg(target_arch = "x86_64")]
     Avx2(avx2::Avx2<true>),
     #[cfg(target_arch = "x86_64")]
@@ -120,6 +156,8 @@ impl Cpu {
     pub fn available() -> impl Iterator<Item = Self> {
         let backends = [
             #[cfg(target_arch = "x86_64")]
+            avx512::Avx512::detect().map(Selected::Avx512),
+            #[cfg(target_arch = "x86_64")]
             avx2::Avx2::detect().map(Selected::Avx2),
             #[cfg(target_arch = "x86_64")]
             avx2::Avx2::detect().map(Selected::Avx2WithoutPdep),
@@ -128,9 +166,11 @@ impl Cpu {
         backends.into_iter().flatten().map(Self)
     }
 
-    /// `portable`, `avx2` or `avx2-without-pdep`. O(1).
+    /// `avx512`, `avx2`, `avx2-without-pdep` or `portable`. O(1).
     pub fn name(self) -> &'static str {
         match self.0 {
+            #[cfg(target_arch = "x86_64")]
+            Selected::Avx512(_) => "avx512",
             #[cfg(target_arch = "x86_64")]
             Selected::Avx2(_) => "avx2",
             #[cfg(target_arch = "x86_64")]
@@ -140,19 +180,54 @@ impl Cpu {
     }
 }
 
+impl Selected {
+    /// AVX2 in place of AVX-512.
+    #[inline(always)]
+    pub fn narrower(self) -> Self {
+        match self {
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512(backend) => Self::Avx2(backend.narrower()),
+            narrow => narrow,
+        }
+    }
+}
+
 /// `dispatch!(cpu, |backend| body)` branches once on a [`Cpu`], then runs `body` compiled for its
-/// [`Backend`]. The body is a `move` closure.
+/// [`Backend`]. The body is a `move` closure. A CPU with AVX-512 runs the body for AVX2, which is
+/// as quick for all but single lookups, and spares compiling another.
 #[macro_export]
 macro_rules! dispatch {
     ($cpu:expr, |$backend:ident| $body:expr) => {
-        match $cpu.0 {
+        match $cpu.0.narrower() {
             #[cfg(target_arch = "x86_64")]
             $crate::Selected::Avx2($backend) => $crate::outline!($backend, $body),
             #[cfg(target_arch = "x86_64")]
             $crate::Selected::Avx2WithoutPdep($backend) => $crate::outline!($backend, $body),
-            $crate::Selected::Portable($backend) => $crate::outline!($backend, $body),
+            _ => {
+                let $backend = $crate::Portable;
+                $crate::outline!($backend, $body)
+            }
         }
     };
+}
+
+/// [`dispatch!`](crate::dispatch) with a body for AVX-512 too.
+///
+/// ```
+/// use succinct_hash_bits::{Backend, Cpu, dispatch_widest};
+///
+/// assert_eq!(dispatch_widest!(Cpu::detect(), |backend| backend.count_ones_within(&[1; 32], 4, 9)), 9);
+/// ```
+#[macro_export]
+macro_rules! dispatch_widest {
+    ($cpu:expr, |$backend:ident| $body:expr) => {{
+        let cpu: $crate::Cpu = $cpu;
+        match cpu.0 {
+            #[cfg(target_arch = "x86_64")]
+            $crate::Selected::Avx512($backend) => $crate::outline!($backend, $body),
+            _ => $crate::dispatch!(cpu, |$backend| $body),
+        }
+    }};
 }
 
 /// `outline!(backend, body)` keeps a rare or long `body` out of its caller, yet compiled for the

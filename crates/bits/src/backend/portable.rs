@@ -1,7 +1,7 @@
 //! Kernels in plain Rust.
 
 use super::{Backend, MATCH_LANES, RANK_LANES, sealed::Sealed};
-use crate::{Width, read};
+use crate::{Width, chunk, read};
 
 /// The backend that needs no special instruction.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -44,16 +44,52 @@ pub(super) fn match_slots(
     width: Width,
     needle: u64,
 ) -> u32 {
-    let mut matches = 0;
+    lanes_where(bytes, at, stride, width, |slot| slot == width.low_bits(needle))
+}
+
+#[inline(always)]
+pub(super) fn slots_below(
+    bytes: &[u8],
+    at: usize,
+    stride: usize,
+    width: Width,
+    needle: u64,
+) -> u32 {
+    lanes_where(bytes, at, stride, width, |slot| slot < width.low_bits(needle))
+}
+
+#[inline(always)]
+fn lanes_where(
+    bytes: &[u8],
+    at: usize,
+    stride: usize,
+    width: Width,
+    holds: impl Fn(u64) -> bool,
+) -> u32 {
+    let mut lanes = 0;
     for lane in 0..MATCH_LANES {
-        matches |= u32::from(read(bytes, at + lane * stride, width) == needle) << lane;
+        lanes |= u32::from(holds(read(bytes, at + lane * stride, width))) << lane;
     }
-    matches
+    lanes
 }
 
 #[inline(always)]
 pub(super) fn select_or_end(backend: impl Backend, word: u64, rank: u32) -> u32 {
     if rank < word.count_ones() { backend.select(word, rank) } else { 64 }
+}
+
+#[inline(always)]
+pub(super) fn count_ones_within(bytes: &[u8; 32], first_bit: usize, len: usize) -> u32 {
+    let [bytes, mask] = [bytes.as_chunks().0, low_bits_mask(first_bit, len).as_chunks().0];
+    let kept = |word: usize| u64::from_le_bytes(bytes[word]) & u64::from_le_bytes(mask[word]);
+    let first = kept(0) >> (first_bit % 8);
+    first.count_ones() + kept(1).count_ones() + kept(2).count_ones() + kept(3).count_ones()
+}
+
+/// The first `bits + 8 * bytes` of 256 bits.
+#[inline(always)]
+pub(super) fn low_bits_mask(bits: usize, bytes: usize) -> &'static [u8; 32] {
+    chunk(&LOW_BITS[bits % 8], 32 - bytes % 32)
 }
 
 #[inline(always)]
@@ -67,6 +103,17 @@ pub(super) fn extract(word: u64, mut mask: u64) -> u64 {
     packed
 }
 
+#[inline(always)]
+pub(super) fn deposit(mut word: u64, mask: u64) -> u64 {
+    let mut zeros = !mask;
+    while zeros != 0 {
+        // Adding a word's high bits to it moves them up by one.
+        word = word.wrapping_add(word & (zeros | zeros.wrapping_neg()));
+        zeros &= zeros - 1;
+    }
+    word
+}
+
 /// Asks for the cache line of `address`, which need not be valid. O(1).
 #[inline(always)]
 pub fn prefetch(address: *const u8) {
@@ -75,6 +122,18 @@ pub fn prefetch(address: *const u8) {
     #[cfg(not(all(target_arch = "x86_64", target_feature = "sse")))]
     let _ = address;
 }
+
+/// Row `r` begins with 256 + `r` set bits, so 32 of its bytes are a mask of any length.
+static LOW_BITS: [[u8; 64]; 8] = {
+    let mut rows = [[0; 64]; 8];
+    let mut cell = 0;
+    while cell < 8 * 33 {
+        let (row, byte) = (cell / 33, cell % 33);
+        rows[row][byte] = if byte < 32 { 0xff } else { (1 << row) - 1 };
+        cell += 1;
+    }
+    rows
+};
 
 static SELECT_IN_BYTE: [[u8; 8]; 256] = {
     let mut table = [[0; 8]; 256];

@@ -207,9 +207,4 @@ impl Facility {
     pub(super) fn holes(&self) -> u32 {
         self.layout.main_slots + self.tail_len - self.len
     }
-
-    #[inline(always)]
-    pub(super) fn guests(&self) -> u32 {
-        self.displaced - self.tail_len
-    }
 }

@@ -3,13 +3,14 @@
 //! A native has the depth of the leaves. A guest has the depth of the smallest bin above the
 //! leaves that holds both its home and its seat, so no depth is stored.
 
-use super::layout::{Leaf, Lodging};
+use super::layout::{Leaf, Lodging, Slot};
+use super::lookup::Glance;
 use super::policy::Code;
 use super::{Facility, Policy};
 use core::{fmt, ops::Range};
 use succinct_hash_bits::{Backend, outline};
 use succinct_hash_kick_tree::{Bins, Depth, Room, place};
-use succinct_hash_router::{Cell, Route};
+use succinct_hash_router::{Cell, Home, Route};
 
 /// log2 of the children of each bin below the root.
 const FANOUT_BITS: u32 = 3;
@@ -35,6 +36,54 @@ pub(super) struct Ball {
 }
 
 impl Facility {
+    /// Gives `key` this value, and returns the one that it had. [`Self::find`] and
+    /// [`Self::insert_absent`] in one, at less than their cost.
+    ///
+    /// # Errors
+    /// If the key is new and there is no room. After a [rebuild](Self::rebuild) to grow, there is.
+    #[inline(always)]
+    pub fn insert(
+        &mut self,
+        backend: impl Backend,
+        policy: &Policy,
+        key: u64,
+        value: u64,
+    ) -> Result<Option<u64>, NeedsRebuild> {
+        let mut absent = false;
+        if let Some(shape) = self.usual_shape() {
+            let (home, router) = (self.layout.home(key), self.layout.router);
+            router.prefetch(backend, &self.block, home);
+            match self.glance(backend, key, self.approach(backend, shape, key)) {
+                Glance::Native(slot) => return Ok(Some(self.replace_value(slot, value))),
+                Glance::NoNative => {
+                    let cell = router.seek(backend, &self.block, home);
+                    absent = router.get_of(&self.block, cell, home).is_none();
+                    if absent && self.has_only_natives() && router.has_room(&self.block) {
+                        let mut root = Root { facility: self, route: (cell, home) };
+                        place(&mut root, Ball { key, value }).map_err(|_| NeedsRebuild)?;
+                        self.len += 1;
+                        return Ok(None);
+                    }
+                }
+                Glance::Unsure => {}
+            }
+        }
+        outline!(
+            backend,
+            match if absent { None } else { self.find(backend, key) } {
+                Some(slot) => Ok(Some(self.replace_value(slot, value))),
+                None => self.insert_absent(backend, policy, key, value).map(|_| None),
+            }
+        )
+    }
+
+    #[inline(always)]
+    fn replace_value(&mut self, slot: Slot, value: u64) -> u64 {
+        let old = self.value(slot);
+        self.set_value(slot, value);
+        old
+    }
+
     /// Adds a key that the facility does not hold. Kicks at most k keys, and shifts at most one
     /// leaf. Returns the number of keys that moved, this one included.
     ///
@@ -60,13 +109,12 @@ impl Facility {
                 1
             }
             Code::Homes | Code::Gaps => {
-                let leaf_depth = policy.kick_depth;
-
-                // If every leaf is saturated only the root has room, and the rule folds to little.
                 let placed = if self.has_only_natives() {
-                    place(&mut Tree { facility: self, backend, leaf_depth: Depth::ROOT }, ball).ok()
+                    let (Ok((cell, _)) | Err(cell)) = self.find_route(backend, ball.key);
+                    let route = (cell, self.layout.quotient(ball.key).0);
+                    place(&mut Root { facility: self, route }, ball).ok()
                 } else {
-                    let this = &mut *self;
+                    let (this, leaf_depth) = (&mut *self, policy.kick_depth);
                     outline!(
                         backend,
                         place(&mut Tree { facility: this, backend, leaf_depth }, ball).ok()
@@ -82,7 +130,7 @@ impl Facility {
     /// Whether every slot of the main cubby holds a native.
     #[inline(always)]
     fn has_only_natives(&self) -> bool {
-        self.holes() == 0 && self.guests() == 0
+        self.len - self.displaced == self.layout.main_slots
     }
 
     /// Shifts `ball` into its leaf, whose slot after the last native must be free.
@@ -105,20 +153,24 @@ impl Facility {
     #[inline(always)]
     pub(super) fn put_displaced(&mut self, backend: impl Backend, ball: Ball, lodging: Lodging) {
         let (Ok((cell, _)) | Err(cell)) = self.find_route(backend, ball.key);
-        let (layout, bytes) = (&self.layout, &mut *self.block);
-        let (home, remainder) = layout.quotient(ball.key);
-        let slot = layout.slot_of(bytes, lodging);
-        layout.set_remainder(bytes, slot, remainder);
-        layout.set_value(bytes, slot, ball.value);
-        layout.router.insert(bytes, cell, Route { home, location: layout.location(lodging) });
-        self.displaced += 1;
+        self.lodge(ball, lodging, (cell, self.layout.quotient(ball.key).0));
         match lodging {
             Lodging::Tail(index) => self.tail_len = self.tail_len.max(index as u32 + 1),
-            Lodging::Guest { leaf, seat } if seat == layout.guests(bytes, leaf) => {
+            Lodging::Guest { leaf, seat } if seat == self.layout.guests(&self.block, leaf) => {
                 self.set_guests(backend, leaf, seat + 1);
             }
             Lodging::Guest { .. } => {}
         }
+    }
+
+    #[inline(always)]
+    fn lodge(&mut self, ball: Ball, lodging: Lodging, (cell, home): (Cell, Home)) {
+        let (layout, bytes) = (&self.layout, &mut *self.block);
+        let slot = layout.slot_of(bytes, lodging);
+        layout.set_remainder(bytes, slot, ball.key);
+        layout.set_value(bytes, slot, ball.value);
+        layout.router.insert(bytes, cell, Route { home, location: layout.location(lodging) });
+        self.displaced += 1;
     }
 
     /// Lifts out a displaced key. Its slot is freed only if it is the last in use of the tail or
@@ -187,6 +239,40 @@ impl Facility {
         }
         let leaf = self.layout.free_seats(&self.block).first_free(leaves)?;
         Some(Lodging::Guest { leaf, seat: self.layout.guests(&self.block, leaf) })
+    }
+}
+
+/// A facility whose leaves are all saturated, as they are while it only grows. The root alone has
+/// room, at the end of the tail.
+struct Root<'a> {
+    facility: &'a mut Facility,
+    /// Where the new key's route belongs, and its home.
+    route: (Cell, Home),
+}
+
+impl Bins for Root<'_> {
+    type Ball = Ball;
+    type Slot = Lodging;
+
+    #[inline(always)]
+    fn depth_cap(&self, _: &Ball) -> Depth {
+        Depth::ROOT
+    }
+
+    #[inline(always)]
+    fn room(&self, _: &Ball, _: Depth) -> Room<Lodging> {
+        let (used, slots) = (self.facility.tail_len, self.facility.layout.tail_slots);
+        if used < slots { Room::Free(Lodging::Tail(used as usize)) } else { Room::Saturated }
+    }
+
+    fn take(&mut self, _: Lodging) -> Ball {
+        unreachable!("nothing is shallower than the root")
+    }
+
+    #[inline(always)]
+    fn put(&mut self, ball: Ball, _: Depth, lodging: Lodging) {
+        self.facility.lodge(ball, lodging, self.route);
+        self.facility.tail_len += 1;
     }
 }
 

@@ -7,17 +7,20 @@
 //! The slots come first, so that a rebuild moves them within the block.
 
 use super::KeyRange;
-use super::policy::{Code, Geometry};
+use super::policy::{Code, Geometry, LEAF_WIDTH};
 use core::ops::Range;
 use succinct_hash_bits::{
-    AllocError, Appender, Backend, MiniArray, PackedArray, Width, move_bits, padded_bytes, read,
-    write,
+    AllocError, Appender, Backend, MiniArray, PackedArray, Width, chunk, move_bits, padded_bytes,
+    read, write,
 };
 use succinct_hash_kick_tree::FreeSlotTree;
 use succinct_hash_router::{DisplacedRouter, Home, Location, UnaryRouter};
 
 /// A lookup may read this far beyond the last slot.
 const SLOT_OVERREAD: u64 = 64;
+
+/// The narrowest slot index. Its numbers are read without a shift.
+const SHORT_INDEX: Width = Width::new(16);
 
 /// The most guests in one leaf.
 const MOST_SEATS: usize = 64;
@@ -62,10 +65,13 @@ pub(super) struct Layout {
     pub(super) geometry: Geometry,
     pub(super) value: Width,
     slot_bits: u8,
+    /// `slot_bits` under [`Code::Homes`] with leaves of [`LEAF_WIDTH`], or else the largest number.
+    pub(super) usual_slot_bits: u8,
     /// The guests that a leaf may have.
     pub(super) seats: u8,
     /// Under [`Code::Homes`] a header has a bit for each slot, so its index is `slot_index`.
     pub(super) headers: MiniArray,
+    home_mask: u32,
     /// Slots per home, times 2^16.
     slope: u32,
     pub(super) router: DisplacedRouter,
@@ -79,7 +85,7 @@ pub(super) struct Layout {
 impl Layout {
     /// The layout of a facility with no slots.
     pub(super) fn without_slots(geometry: Geometry, value: Width) -> Self {
-        Self { geometry, value, ..Self::default() }
+        Self { geometry, value, usual_slot_bits: u8::MAX, ..Self::default() }
     }
 
     pub(super) fn bitmap_bytes(range: KeyRange) -> usize {
@@ -102,7 +108,7 @@ impl Layout {
         let last_home = range.last_home(geometry.remainder);
         let leaves = range.leaves(geometry);
         let slot_bits = geometry.remainder.get() + value.get();
-        let slot_width = Width::of(main_slots as u64);
+        let slot_width = Width::of(main_slots as u64).max(SHORT_INDEX);
         let header_width = match geometry.code {
             Code::Gaps => Width::of(header_bits as u64),
             _ => Width::ZERO,
@@ -130,7 +136,10 @@ impl Layout {
             Code::Gaps => (PackedArray::new(header_index as u32, header_width), 0),
             _ => (slot_index, geometry.leaf_homes() as u32),
         };
+        let is_usual = geometry.code == Code::Homes && geometry.leaf_width == LEAF_WIDTH;
         let layout = Self {
+            usual_slot_bits: if is_usual { slot_bits as u8 } else { u8::MAX },
+            home_mask: (range.span().mask() >> geometry.remainder.get()) as u32,
             geometry,
             value,
             slot_bits: slot_bits as u8,
@@ -150,6 +159,12 @@ impl Layout {
     #[inline(always)]
     pub(super) fn slot_bits(&self) -> usize {
         self.slot_bits.into()
+    }
+
+    /// The home of a key, whatever its bits above the span. There must be slots.
+    #[inline(always)]
+    pub(super) fn home(&self, key: u64) -> Home {
+        Home(key.wrapping_shr(self.geometry.remainder.get()) as u32 & self.home_mask)
     }
 
     /// A key of the range as its home and its remainder.
@@ -186,11 +201,21 @@ impl Layout {
     }
 
     #[inline(always)]
+    pub(super) fn slots_of(&self, bytes: &[u8], leaf: u32) -> Range<usize> {
+        if self.slot_index.width() == SHORT_INDEX {
+            let byte = (self.slot_index.position(0) / 8) as u32 + 2 * leaf;
+            let [a, b, c, d] = *chunk(bytes, byte as usize);
+            return u16::from_le_bytes([a, b]).into()..u16::from_le_bytes([c, d]).into();
+        }
+        let (first, end) = self.slot_index.get_pair(bytes, leaf as usize);
+        first as usize..end as usize
+    }
+
+    #[inline(always)]
     pub(super) fn leaf(&self, bytes: &[u8], index: usize) -> Leaf {
-        let (first, end) = self.slot_index.get_pair(bytes, index);
         Leaf {
             index,
-            slots: first as usize..end as usize,
+            slots: self.slots_of(bytes, index as u32),
             header: self.headers.entry(bytes, index),
         }
     }
@@ -206,6 +231,16 @@ impl Layout {
             Code::Homes => self.unary_router(leaf.header.start).keys(backend, bytes),
             _ => succinct_hash_bits::count_ones(bytes, leaf.header.clone()),
         }
+    }
+
+    /// The slots of the natives of `home`, under [`Code::Homes`].
+    #[inline(always)]
+    pub(super) fn run(&self, backend: impl Backend, bytes: &[u8], home: Home) -> Range<usize> {
+        let leaf = self.leaf_of(home);
+        let first_slot = self.headers.extent(bytes, leaf).start;
+        let router = self.unary_router(self.headers.position(leaf, first_slot));
+        let run = router.run(backend, bytes, self.home_in_leaf(home));
+        first_slot + run.start..first_slot + run.end
     }
 
     #[inline(always)]
@@ -261,21 +296,24 @@ impl Layout {
         move_bits(backend, bytes, slots.start * bits..slots.end * bits, to * bits);
     }
 
-    /// The first of these sorted slots whose remainder is not below `remainder`, or their end.
+    /// The one of these sorted slots that has `remainder`, or else the one before which it belongs.
     #[inline(always)]
-    pub(super) fn lower_bound(
+    pub(super) fn search_run(
         &self,
         bytes: &[u8],
-        mut slots: Range<usize>,
+        run: Range<usize>,
         remainder: u64,
-    ) -> Slot {
+    ) -> Result<Slot, Slot> {
+        let mut slots = run.clone();
         while !slots.is_empty() {
             let middle = slots.start + slots.len() / 2;
             let below = self.remainder_at(bytes, Slot(middle)) < remainder;
             slots =
                 core::hint::select_unpredictable(below, middle + 1..slots.end, slots.start..middle);
         }
-        Slot(slots.start)
+        let slot = Slot(slots.start);
+        let found = slot.0 < run.end && self.remainder_at(bytes, slot) == remainder;
+        if found { Ok(slot) } else { Err(slot) }
     }
 
     #[inline(always)]

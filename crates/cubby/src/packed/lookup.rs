@@ -2,15 +2,18 @@
 //!
 //! Each of those reads depends on the one before, and in a large table each misses the cache. But
 //! natives are sorted and evenly spread, so interpolation tells at once which cache lines hold the
-//! router and which page holds the slots, and with the index, which lines. Asking for each as soon
-//! as it is known makes the misses overlap.
+//! router and which page holds the slots, and with the index, which lines and which word of the
+//! router. Asking for each as soon as it is known makes the misses overlap.
+//!
+//! A processor starts on the next query only while it has room for the instructions that wait on
+//! this one's memory. So the usual path is short, and all else is left to [`Facility::search`].
 
 use super::Facility;
 use super::layout::Slot;
-use super::policy::Code;
+use super::policy::{Code, LEAF_WIDTH};
 use core::hint::select_unpredictable;
 use core::ops::Range;
-use succinct_hash_bits::{Backend, MATCH_LANES, outline};
+use succinct_hash_bits::{Backend, MATCH_LANES, PADDING, WINDOW, Width, chunk, outline};
 use succinct_hash_router::{Cell, Home, Route};
 
 /// A query that has passed its leaf's router.
@@ -26,33 +29,70 @@ impl Probe {
     const PLAIN: u64 = 1 << MATCH_LANES;
 }
 
+/// The sizes that a query computes with. The usual ones make it shorter.
+#[derive(Clone, Copy)]
+pub(super) struct Shape {
+    slot_bits: usize,
+    leaf_width: Width,
+}
+
+/// What the index tells of a home.
+#[derive(Clone, Copy)]
+pub(super) struct Estimate {
+    shape: Shape,
+    pub(super) home: Home,
+    home_in_leaf: usize,
+    pub(super) leaf_start: usize,
+    pub(super) leaf_end: usize,
+    /// The slots of the leaf before those of the home, give or take a few.
+    pub(super) slots_before: usize,
+}
+
+/// What the usual path learns of a key.
+pub(super) enum Glance {
+    Native(Slot),
+    NoNative,
+    /// The home has too many keys, or is far from its estimate.
+    Unsure,
+}
+
 impl Facility {
     /// The slot of `key`. Reads the index, one header, one home's slots and one group of routes.
     #[inline(always)]
     pub fn find(&self, backend: impl Backend, key: u64) -> Option<Slot> {
-        // Slots of more than a word need a longer comparison, which stays out of the usual path.
-        if self.code() == Code::Homes && self.layout.slot_bits() <= 64 {
-            return self.find_by_router(backend, key);
+        match self.usual_shape() {
+            Some(shape) => self.find_by_router(backend, shape, key),
+            None => outline!(backend, self.find_unusual(backend, key)),
         }
-        outline!(
-            backend,
-            match self.code() {
-                Code::Homes => self.find_by_router(backend, key),
-                _ => self.search(backend, self.local(key)),
+    }
+
+    /// Whether [`Self::find`] finds `key`.
+    #[inline(always)]
+    pub fn contains(&self, backend: impl Backend, key: u64) -> bool {
+        if let Some(shape) = self.usual_shape() {
+            let estimate = self.approach(backend, shape, key);
+            match self.glance(backend, key, estimate) {
+                Glance::Native(_) => return true,
+                Glance::NoNative
+                    if !self.layout.router.may_hold(backend, &self.block, estimate.home) =>
+                {
+                    return false;
+                }
+                _ => return outline!(backend, self.search(backend, key).is_some()),
             }
-        )
+        }
+        outline!(backend, self.find_unusual(backend, key).is_some())
     }
 
     /// The first of three steps that do the work of [`Self::find`]. Each asks for the memory that
     /// the next reads, so a batch that takes one step for many keys at a time does not wait. O(1).
     #[inline(always)]
     pub fn prefetch_router(&self, backend: impl Backend, key: u64) {
-        let (layout, home) = (&self.layout, self.home(backend, key));
-        let index = match self.code() {
-            Code::Bitmap => home.0 as usize,
-            _ => layout.slot_index.position(layout.leaf_of(home)),
-        };
-        backend.prefetch(&self.block, index / 8);
+        let (layout, home) = (&self.layout, self.layout.home(key));
+        if self.code() == Code::Bitmap {
+            return backend.prefetch(&self.block, self.local(key) as usize / 8);
+        }
+        backend.prefetch(&self.block, layout.slot_index.position(layout.leaf_of(home)) / 8);
         if self.code() == Code::Homes {
             self.prefetch_header(backend, home);
         }
@@ -61,78 +101,89 @@ impl Facility {
     /// The second step. O(1).
     #[inline(always)]
     pub fn start_find(&self, backend: impl Backend, key: u64) -> Probe {
-        let key = backend.low_bits(key, self.range.span());
-        if self.code() == Code::Homes
-            && let Some(probe) = self.probe(backend, key)
-        {
-            let byte = probe.first_slot * self.layout.slot_bits() / 8;
-            backend.prefetch(&self.block, byte);
-            backend.prefetch(&self.block, byte + 35);
-            return probe;
-        }
-        self.prefetch_slots(backend, key);
-        Probe { key, first_slot: 0, natives: Probe::PLAIN }
+        let probe = match self.usual_shape() {
+            Some(shape) => self.probe(backend, key, self.estimate(shape, key)),
+            None => outline!(backend, self.probe_unusual(backend, key)),
+        };
+        let Some(probe) = probe else {
+            return Probe { key, first_slot: 0, natives: Probe::PLAIN };
+        };
+        let byte = probe.first_slot * self.layout.slot_bits() / 8;
+        backend.prefetch(&self.block, byte);
+        backend.prefetch(&self.block, byte + 25);
+        probe
     }
 
     /// The last step. The facility must not have changed since the second. O(1).
     #[inline(always)]
     pub fn finish_find(&self, backend: impl Backend, probe: Probe) -> Option<Slot> {
-        if probe.natives == Probe::PLAIN {
-            let key = probe.key;
-            return outline!(backend, self.search(backend, key));
-        }
-        self.compare(backend, probe)
+        let plain = probe.natives == Probe::PLAIN;
+        let glance =
+            if plain { Glance::Unsure } else { self.compare(backend, self.shape(), probe) };
+        self.conclude(backend, probe.key, self.layout.home(probe.key), glance)
     }
 
     /// Asks for the routes that a miss or an update of `key` reads. O(1).
     #[inline(always)]
     pub fn prefetch_routes(&self, backend: impl Backend, key: u64) {
-        self.layout.router.prefetch(backend, &self.block, self.home(backend, key));
+        self.layout.router.prefetch(backend, &self.block, self.layout.home(key));
     }
 
     /// A cheaper second step, for a batch of updates: asks for the slots near `key`. O(1).
     #[inline(always)]
     pub fn prefetch_slots(&self, backend: impl Backend, key: u64) {
-        let (layout, home) = (&self.layout, self.home(backend, key));
         if matches!(self.code(), Code::Homes | Code::Gaps) {
-            let (first, end) = layout.slot_index.get_pair(&self.block, layout.leaf_of(home));
-            self.prefetch_within(backend, first as usize..end as usize, home);
+            self.prefetch_estimate(backend, self.estimate(self.shape(), key));
         }
     }
 
-    /// Interpolation within a leaf's `slots` comes within a few slots of the natives of `home`.
     #[inline(always)]
-    fn prefetch_within(&self, backend: impl Backend, slots: Range<usize>, home: Home) {
-        let leaf_width = self.layout.geometry.leaf_width;
-        let ahead =
-            backend.low_bits(home.0.into(), leaf_width) as usize * (slots.end - slots.start);
-        let byte =
-            (slots.start + ahead.wrapping_shr(leaf_width.get())) * self.layout.slot_bits() / 8;
-        backend.prefetch(&self.block, byte.wrapping_sub(14));
-        backend.prefetch(&self.block, byte + 50);
+    pub(super) fn shape(&self) -> Shape {
+        Shape { slot_bits: self.layout.slot_bits(), leaf_width: self.layout.geometry.leaf_width }
+    }
+
+    /// The shape under [`Code::Homes`], if leaves have their usual size and a vector compares slots.
+    #[inline(always)]
+    pub(super) fn usual_shape(&self) -> Option<Shape> {
+        let slot_bits = usize::from(self.layout.usual_slot_bits);
+        (slot_bits <= WINDOW.bits()).then_some(Shape { slot_bits, leaf_width: LEAF_WIDTH })
     }
 
     #[inline(always)]
-    fn find_by_router(&self, backend: impl Backend, key: u64) -> Option<Slot> {
-        let home = self.home(backend, key);
-        let likely_slot = self.prefetch_header(backend, home);
+    fn find_unusual(&self, backend: impl Backend, key: u64) -> Option<Slot> {
+        match self.code() {
+            Code::Homes => self.find_by_router(backend, self.shape(), key),
+            _ => self.search(backend, key),
+        }
+    }
+
+    #[inline(always)]
+    fn probe_unusual(&self, backend: impl Backend, key: u64) -> Option<Probe> {
+        if self.code() != Code::Homes {
+            self.prefetch_slots(backend, key);
+            return None;
+        }
+        self.probe(backend, key, self.estimate(self.shape(), key))
+    }
+
+    #[inline(always)]
+    fn find_by_router(&self, backend: impl Backend, shape: Shape, key: u64) -> Option<Slot> {
+        let estimate = self.approach(backend, shape, key);
+        self.conclude(backend, key, estimate.home, self.glance(backend, key, estimate))
+    }
+
+    /// Reads the index, and asks for the header and the slots of `key`. Under [`Code::Homes`].
+    #[inline(always)]
+    pub(super) fn approach(&self, backend: impl Backend, shape: Shape, key: u64) -> Estimate {
+        let likely_slot = self.prefetch_header(backend, self.layout.home(key));
         // Seldom the right line, but it starts the walk of the page tables.
-        backend.prefetch(&self.block, likely_slot * self.layout.slot_bits() / 8);
-        let slots = self.layout.headers.extent(&self.block, self.layout.leaf_of(home));
-        self.prefetch_within(backend, slots, home);
-        let key = backend.low_bits(key, self.range.span());
-        match self.probe(backend, key) {
-            Some(probe) => self.compare(backend, probe),
-            None => outline!(backend, self.search(backend, key)),
-        }
+        backend.prefetch(&self.block, likely_slot * shape.slot_bits / 8);
+        let estimate = self.estimate(shape, key);
+        self.prefetch_estimate(backend, estimate);
+        estimate
     }
 
-    #[inline(always)]
-    fn home(&self, backend: impl Backend, key: u64) -> Home {
-        self.layout.quotient(backend.low_bits(key, self.range.span())).0
-    }
-
-    /// Returns the interpolated slot of `home`.
+    /// Returns the slot of `home` by interpolation in the whole facility.
     #[inline(always)]
     fn prefetch_header(&self, backend: impl Backend, home: Home) -> usize {
         let slot = self.layout.likely_slot(home);
@@ -143,39 +194,75 @@ impl Facility {
     }
 
     #[inline(always)]
-    fn probe(&self, backend: impl Backend, key: u64) -> Option<Probe> {
-        let (layout, bytes) = (&self.layout, &*self.block);
-        let home = layout.quotient(key).0;
-        let leaf = layout.leaf_of(home);
-        let first_slot = layout.headers.extent(bytes, leaf).start;
-        let router = layout.unary_router(layout.headers.position(leaf, first_slot));
-        let home_in_leaf = backend.low_bits(home.0.into(), layout.geometry.leaf_width) as usize;
-        let (first, natives) = router.run_mask(backend, bytes, home_in_leaf)?;
-        Some(Probe { key, first_slot: first_slot + first, natives })
+    fn estimate(&self, shape: Shape, key: u64) -> Estimate {
+        let (home, leaf_width) = (self.layout.home(key), shape.leaf_width);
+        let Range { start: leaf_start, end: leaf_end } =
+            self.layout.slots_of(&self.block, home.0.wrapping_shr(leaf_width.get()));
+        let home_in_leaf = (home.0 & !u32::MAX.wrapping_shl(leaf_width.get())) as usize;
+        let slots_before = (home_in_leaf * (leaf_end - leaf_start)).wrapping_shr(leaf_width.get());
+        Estimate { shape, home, home_in_leaf, leaf_start, leaf_end, slots_before }
     }
 
     #[inline(always)]
-    fn compare(&self, backend: impl Backend, probe: Probe) -> Option<Slot> {
-        let (layout, bytes, key) = (&self.layout, &*self.block, probe.key);
-        let (stride, width) = (layout.slot_bits(), layout.geometry.remainder);
+    fn prefetch_estimate(&self, backend: impl Backend, estimate: Estimate) {
+        let byte = (estimate.leaf_start + estimate.slots_before) * estimate.shape.slot_bits / 8;
+        backend.prefetch(&self.block, byte.wrapping_sub(14));
+        backend.prefetch(&self.block, byte + 50);
+    }
+
+    #[inline(always)]
+    pub(super) fn glance(&self, backend: impl Backend, key: u64, estimate: Estimate) -> Glance {
+        match self.probe(backend, key, estimate) {
+            Some(probe) => self.compare(backend, estimate.shape, probe),
+            None => Glance::Unsure,
+        }
+    }
+
+    #[inline(always)]
+    fn probe(&self, backend: impl Backend, key: u64, estimate: Estimate) -> Option<Probe> {
+        let Estimate { home, home_in_leaf, leaf_start, slots_before, .. } = estimate;
+        // Every earlier home and every earlier slot has a bit.
+        let bits_before = home.0 - home_in_leaf as u32 + leaf_start as u32;
+        let byte = (self.layout.headers.position(0, 0) / 8) as u32 + bits_before / 8;
+        let header = chunk::<PADDING>(&self.block, byte as usize);
+        let router = self.layout.unary_router(bits_before as usize % 8);
+        let (first, natives) =
+            router.run_mask_around(backend, header, home_in_leaf, slots_before)?;
+        Some(Probe { key, first_slot: leaf_start + first, natives })
+    }
+
+    #[inline(always)]
+    fn compare(&self, backend: impl Backend, shape: Shape, probe: Probe) -> Glance {
+        let (stride, width) = (shape.slot_bits, self.layout.geometry.remainder);
         // Half of all misses find their home empty. They compare slot 0, which is in the cache.
         let first = select_unpredictable(probe.natives == 0, 0, probe.first_slot);
-        let remainder = backend.low_bits(key, width);
-        let matches = backend.match_slots(bytes, first * stride, stride, width, remainder)
-            & probe.natives as u32;
-        if matches != 0 {
-            return Some(Slot(first + matches.trailing_zeros() as usize));
+        let matches = backend.match_slots(&self.block, first * stride, stride, width, probe.key);
+        match matches & probe.natives as u32 {
+            0 if probe.natives < Probe::PLAIN => Glance::NoNative,
+            0 => Glance::Unsure,
+            matches => Glance::Native(Slot(first + matches.trailing_zeros() as usize)),
         }
-        let home = layout.quotient(key).0;
-        if probe.natives < Probe::PLAIN && !layout.router.may_hold(backend, bytes, home) {
-            return None;
+    }
+
+    #[inline(always)]
+    fn conclude(
+        &self,
+        backend: impl Backend,
+        key: u64,
+        home: Home,
+        glance: Glance,
+    ) -> Option<Slot> {
+        match glance {
+            Glance::Native(slot) => Some(slot),
+            Glance::NoNative if !self.layout.router.may_hold(backend, &self.block, home) => None,
+            _ => outline!(backend, self.search(backend, key)),
         }
-        outline!(backend, self.search(backend, key))
     }
 
     /// The plain form of [`Self::find`], for every code and any number of keys in a home.
     #[inline(always)]
     fn search(&self, backend: impl Backend, key: u64) -> Option<Slot> {
+        let key = self.local(key);
         match self.code() {
             Code::Vacant => None,
             Code::Bitmap => (self.block[key as usize / 8] >> (key % 8) & 1 == 1).then_some(Slot(0)),
@@ -187,24 +274,12 @@ impl Facility {
         }
     }
 
-    /// The slots of the natives of `home`, under [`Code::Homes`].
-    #[inline(always)]
-    pub(super) fn run(&self, backend: impl Backend, home: Home) -> Range<usize> {
-        let (layout, leaf) = (&self.layout, self.layout.leaf_of(home));
-        let first_slot = layout.headers.extent(&self.block, leaf).start;
-        let router = layout.unary_router(layout.headers.position(leaf, first_slot));
-        let run = router.run(backend, &self.block, layout.home_in_leaf(home));
-        first_slot + run.start..first_slot + run.end
-    }
-
     /// The slot that `key` has as a native under [`Code::Homes`], or would have.
     #[inline(always)]
     pub(super) fn find_native(&self, backend: impl Backend, key: u64) -> Result<Slot, Slot> {
         let (home, remainder) = self.layout.quotient(key);
-        let run = self.run(backend, home);
-        let slot = self.layout.lower_bound(&self.block, run.clone(), remainder);
-        let found = slot.0 < run.end && self.layout.remainder_at(&self.block, slot) == remainder;
-        if found { Ok(slot) } else { Err(slot) }
+        let run = self.layout.run(backend, &self.block, home);
+        self.layout.search_run(&self.block, run, remainder)
     }
 
     /// The route of `key`, or the cell where it would keep the routes in key order.

@@ -4,6 +4,9 @@ use super::KeyRange;
 use succinct_hash_bits::Width;
 use succinct_hash_kick_tree::Depth;
 
+/// log2 of the homes in a leaf: a header has about as many bits as one search of it covers.
+pub(super) const LEAF_WIDTH: Width = Width::new(7);
+
 /// A point on the curve of space against time. A facility must always be given the same one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Policy {
@@ -72,19 +75,14 @@ impl Geometry {
 }
 
 impl Policy {
-    /// Short leaves and a long tail.
-    pub const FAST: Self = Self {
-        leaf_width: Width::new(6),
-        moved_bits: 760,
-        tail_waste: 300,
-        home_width: Width::new(17),
-        ..Self::BALANCED
-    };
+    /// A long tail.
+    pub const FAST: Self =
+        Self { moved_bits: 760, tail_waste: 300, home_width: Width::new(17), ..Self::BALANCED };
 
     /// About two wasted bits a key.
     pub const BALANCED: Self = Self {
         kick_depth: Depth(1),
-        leaf_width: Width::new(7),
+        leaf_width: LEAF_WIDTH,
         moved_bits: 2100,
         tail_waste: 110,
         gaps_below: Width::ZERO,

@@ -1,168 +1,223 @@
-//! The usual rebuild: merges the tail into the main cubby and closes its holes, within the block.
+//! The usual rebuild: closes the holes of the main cubby and merges the tail, and any new entries,
+//! into it, within the block.
 //!
-//! Natives keep their order, so they move in long stretches between the points where a displaced
-//! key comes home or spare slots drop out. The cost is that of a `memmove` of the block.
+//! Natives keep their order, so they move in long stretches between the points where a key arrives.
+//! The cost is that of a `memmove` of the block. Each step is a loop of its own with few branches,
+//! so that its reads overlap.
 
 use super::build::Draft;
-use super::layout::Slot;
+use super::layout::{Layout, Slot};
 use super::policy::Code;
 use super::{Facility, Goal, Policy};
 use alloc::vec::Vec;
-use core::ops::Range;
-use succinct_hash_bits::{AllocError, Backend, move_bits};
-use succinct_hash_router::{Cell, Home};
+use succinct_hash_bits::{
+    AllocError, Backend, MATCH_LANES, Width, insert_zeros, move_bits, outline, raise_bits, write,
+};
+use succinct_hash_router::Cell;
 
-/// A displaced key on its way home.
+const LINE_BYTES: usize = 64;
+
+/// A key on its way to becoming a native.
+#[derive(Clone, Copy)]
 struct Arrival {
-    remainder: u64,
+    key: u64,
     value: u64,
-    home: Home,
-    /// The natives of its home. Once the key is placed, `start` is its new slot.
-    run: Range<u32>,
-}
-
-/// Natives that stay neighbours.
-struct Stretch {
-    slots: Range<u32>,
-    /// Where the first of them goes.
-    to: u32,
-    /// The homes that begin within it. Each has a header bit, as each slot does.
-    homes: Range<u32>,
-}
-
-/// Cuts the main cubby into stretches, from one edit to the next.
-struct Editor<'a> {
-    stretches: &'a mut Vec<Stretch>,
-    /// The first home and the first old slot that no stretch covers yet.
-    home: u32,
+    /// First the slot where the natives of its home begin, then the slot before which it belongs.
     slot: u32,
-    /// Where that slot goes.
-    to: u32,
+    /// The natives of its home, or [`Self::PRESENT`].
+    natives: u32,
 }
 
-impl Editor<'_> {
+impl Arrival {
+    /// The key is a native already, in `slot`.
+    const PRESENT: u32 = u32::MAX;
+
     #[inline(always)]
-    fn keep_until(&mut self, home: u32, slot: u32) {
-        self.stretches.push(Stretch {
-            slots: self.slot..slot,
-            to: self.to,
-            homes: self.home..home,
-        });
-        (self.home, self.slot, self.to) = (home, slot, self.to + slot - self.slot);
-    }
-}
-
-/// Moves the bits of each stretch, where a slot takes `slot_bits` and a home `home_bits`.
-#[inline(always)]
-fn shift(
-    backend: impl Backend,
-    bytes: &mut [u8],
-    stretches: &[Stretch],
-    slot_bits: usize,
-    home_bits: usize,
-) {
-    let bit = |slot: u32, home: u32| slot as usize * slot_bits + home as usize * home_bits;
-    // Neighbours that all move down go first to last, and those that move up last to first.
-    for group in stretches.chunk_by(|a, b| (a.to > a.slots.start) == (b.to > b.slots.start)) {
-        let upwards = group[0].to > group[0].slots.start;
-        for step in 0..group.len() {
-            let Stretch { slots, to, homes } =
-                &group[if upwards { group.len() - 1 - step } else { step }];
-            if *to != slots.start {
-                let source = bit(slots.start, homes.start)..bit(slots.end, homes.end);
-                move_bits(backend, bytes, source, bit(*to, homes.start));
-            }
-        }
+    fn new(key: u64, value: u64) -> Self {
+        Self { key, value, slot: 0, natives: 0 }
     }
 }
 
 impl Facility {
-    /// Everything that can fail comes before the first change.
+    /// `entries` ascend. Everything that can fail comes before the first change.
     #[inline(always)]
     pub(super) fn rebuild_in_place(
         &mut self,
         backend: impl Backend,
         policy: &Policy,
         goal: Goal,
+        entries: &[(u64, u64)],
     ) -> Result<(), AllocError> {
-        let (geometry, leaves) = (self.layout.geometry, self.layout.leaves as usize);
-        let header_bits = self.header_bits(geometry, self.len());
-        let plan = self.plan(policy, geometry, self.len(), header_bits, goal)?;
-        let old_header_bits = self.header_bits(geometry, self.layout.main_slots as usize);
-        let mut draft = Draft::new(Code::Homes, leaves, header_bits.max(old_header_bits))?;
-        let mut arrivals = self.arrivals(backend)?;
-        let mut stretches = Vec::new();
-        let spare_slots = (self.holes() + self.guests()) as usize;
-        AllocError::reserve(&mut stretches, arrivals.len() + spare_slots.min(leaves) + 1)?;
+        let (layout, bytes) = (&{ self.layout }, &*self.block);
+        let mut arrivals = self.arrivals(backend, entries)?;
+        let all = &mut *arrivals;
+        outline!(backend, find_runs(backend, *layout, bytes, all));
+        let all = &mut *arrivals;
+        let present = outline!(backend, find_slots(backend, *layout, bytes, all));
+
+        let natives = self.len() - self.displaced as usize;
+        let keys = natives + arrivals.len() - present;
+        let header_bits = self.header_bits(layout.geometry, keys);
+        let plan = self.plan(policy, layout.geometry, keys, header_bits, goal)?;
+        let mut draft = Draft::new(Code::Homes, layout.leaves as usize, header_bits)?;
         self.make_room(&plan)?;
 
-        self.edit(backend, &mut arrivals, &mut draft.first_slots, &mut stretches);
-        let (layout, bytes) = (self.layout, &mut *self.block);
-        let headers = &bytes[layout.headers.position(0, 0) / 8..][..old_header_bits.div_ceil(8)];
-        draft.headers[..headers.len()].copy_from_slice(headers);
-        shift(backend, &mut draft.headers, &stretches, 1, 1);
-        shift(backend, bytes, &stretches, layout.slot_bits(), 0);
-        for arrival in &arrivals {
-            let slot = Slot(arrival.run.start as usize);
-            layout.set_remainder(bytes, slot, arrival.remainder);
-            layout.set_value(bytes, slot, arrival.value);
-            draft.mark_key(&layout, arrival.home, slot);
+        let bytes = &mut *self.block;
+        if present > 0 {
+            for arrival in arrivals.extract_if(.., |arrival| arrival.natives == Arrival::PRESENT) {
+                layout.set_value(bytes, Slot(arrival.slot as usize), arrival.value);
+            }
         }
+        if natives < layout.main_slots as usize {
+            close_holes(backend, layout, bytes, &mut arrivals);
+        }
+        draft_metadata(backend, layout, bytes, &arrivals, &mut draft);
+        let arrivals = &*arrivals;
+        outline!(backend, admit(backend, *layout, bytes, arrivals, natives));
         self.install(plan, &draft);
         Ok(())
     }
 
+    /// The displaced keys and `entries`, in order. An entry replaces a displaced key.
     #[inline(always)]
-    fn arrivals(&self, backend: impl Backend) -> Result<Vec<Arrival>, AllocError> {
-        let (layout, bytes) = (&self.layout, &*self.block);
-        let mut arrivals = Vec::new();
-        AllocError::reserve(&mut arrivals, self.displaced as usize)?;
-        for (_, route) in layout.router.routes_from(bytes, Cell::default()) {
-            let (slot, run) =
-                (layout.slot_at(bytes, route.location), self.run(backend, route.home));
-            backend.prefetch(bytes, run.start * layout.slot_bits() / 8);
-            arrivals.push(Arrival {
-                remainder: layout.remainder_at(bytes, slot),
-                value: layout.value_at(bytes, slot),
-                home: route.home,
-                run: run.start as u32..run.end as u32,
-            });
-        }
-        Ok(arrivals)
-    }
-
-    #[inline(always)]
-    fn edit(
+    fn arrivals(
         &self,
         backend: impl Backend,
-        arrivals: &mut [Arrival],
-        first_slots: &mut [u32],
-        stretches: &mut Vec<Stretch>,
-    ) {
-        let (layout, bytes, leaves) = (self.layout, &*self.block, self.layout.leaves as usize);
-        let has_spare_slots = self.holes() + self.guests() > 0;
-        let (mut editor, mut next) = (Editor { stretches, home: 0, slot: 0, to: 0 }, 0);
-        for (index, first_slot) in first_slots[..leaves].iter_mut().enumerate() {
-            let (slots, end) = (layout.headers.extent(bytes, index), layout.first_home(index + 1));
-            *first_slot = editor.to + slots.start as u32 - editor.slot;
-            while let Some(arrival) = arrivals.get_mut(next).filter(|arrival| arrival.home < end) {
-                let run = arrival.run.start as usize..arrival.run.end as usize;
-                let slot = layout.lower_bound(bytes, run, arrival.remainder);
-                editor.keep_until(arrival.home.0 + 1, slot.0 as u32);
-                arrival.run.start = editor.to;
-                (editor.to, next) = (editor.to + 1, next + 1);
+        entries: &[(u64, u64)],
+    ) -> Result<Vec<Arrival>, AllocError> {
+        let (layout, bytes, span) = (&self.layout, &*self.block, self.range.span());
+        // The tail is read in no order, and the headers and the index come right after it.
+        let metadata = layout.main_slots as usize * layout.slot_bits() / 8..bytes.len();
+        metadata.step_by(LINE_BYTES).for_each(|byte| backend.prefetch(bytes, byte));
+
+        let mut arrivals = Vec::new();
+        AllocError::reserve(&mut arrivals, self.displaced as usize + entries.len())?;
+        let (mut entries, mask) = (entries, span.mask());
+        let arrival = |&(key, value): &(u64, u64)| Arrival::new(key & mask, value);
+        for (_, route) in layout.router.routes_from(bytes, Cell::default()) {
+            let (ball, mut replaced) = (self.ball_at(route), false);
+            while let Some(entry) = entries.first().map(arrival).filter(|e| e.key <= ball.key) {
+                (entries, replaced) = (&entries[1..], entry.key == ball.key);
+                arrivals.push(entry);
             }
-            if has_spare_slots {
-                let router = layout.unary_router(layout.headers.position(index, slots.start));
-                let natives_end = slots.start + router.keys(backend, bytes);
-                if natives_end < slots.end {
-                    editor.keep_until(end.0, natives_end as u32);
-                    editor.slot = slots.end as u32;
-                }
+            if !replaced {
+                arrivals.push(Arrival::new(ball.key, ball.value));
             }
         }
-        // One more home's bit closes the last router.
-        editor.keep_until(layout.first_home(leaves).0 + 1, layout.main_slots);
-        first_slots[leaves] = editor.to;
+        arrivals.extend(entries.iter().map(arrival));
+        Ok(arrivals)
+    }
+}
+
+#[inline(always)]
+fn find_runs(backend: impl Backend, layout: Layout, bytes: &[u8], arrivals: &mut [Arrival]) {
+    for arrival in arrivals {
+        let run = layout.run(backend, bytes, layout.quotient(arrival.key).0);
+        let byte = run.start * layout.slot_bits() / 8;
+        backend.prefetch(bytes, byte);
+        backend.prefetch(bytes, byte + 25);
+        (arrival.slot, arrival.natives) = (run.start as u32, (run.end - run.start) as u32);
+    }
+}
+
+/// Returns the number of arrivals that are present.
+#[inline(always)]
+fn find_slots(
+    backend: impl Backend,
+    layout: Layout,
+    bytes: &[u8],
+    arrivals: &mut [Arrival],
+) -> usize {
+    let (stride, width, mut present) = (layout.slot_bits(), layout.geometry.remainder, 0);
+    for arrival in arrivals {
+        let (key, first, natives) = (arrival.key, arrival.slot as usize, arrival.natives as usize);
+        let found = if natives <= MATCH_LANES {
+            let lanes = (1 << natives) - 1;
+            let below = backend.slots_below(bytes, first * stride, stride, width, key) & lanes;
+            let equal = backend.match_slots(bytes, first * stride, stride, width, key) & lanes;
+            let slot = Slot(first + below.count_ones() as usize);
+            if equal != 0 { Ok(slot) } else { Err(slot) }
+        } else {
+            layout.search_run(bytes, first..first + natives, layout.quotient(key).1)
+        };
+        let (Ok(slot) | Err(slot)) = found;
+        arrival.slot = slot.0 as u32;
+        if found.is_ok() {
+            (arrival.natives, present) = (Arrival::PRESENT, present + 1);
+        }
+    }
+    present
+}
+
+/// Drops every leaf's spare slots, with their header bits. The index and `arrivals` follow.
+#[inline(always)]
+fn close_holes(backend: impl Backend, layout: &Layout, bytes: &mut [u8], arrivals: &mut [Arrival]) {
+    let (mut arrivals, mut kept) = (arrivals.iter_mut().peekable(), 0);
+    for index in 0..layout.leaves as usize {
+        let leaf = layout.leaf(bytes, index);
+        let natives = layout.unary_router(leaf.header.start).keys(backend, bytes);
+        let (first, dropped) = (leaf.slots.start, leaf.slots.start - kept);
+        if dropped > 0 {
+            let header = leaf.header.start..leaf.header.end - (leaf.slots.len() - natives);
+            move_bits(backend, bytes, header.clone(), header.start - dropped);
+            layout.move_slots(backend, bytes, first..first + natives, kept);
+            layout.slot_index.set(bytes, index, kept as u64);
+        }
+        let end = layout.first_home(index + 1);
+        while let Some(arrival) = arrivals.next_if(|next| layout.quotient(next.key).0 < end) {
+            arrival.slot -= dropped as u32;
+        }
+        kept += natives;
+    }
+    layout.slot_index.set(bytes, layout.leaves as usize, kept as u64);
+    // One more home's bit closes the last router.
+    write(bytes, layout.headers.position(layout.leaves as usize, kept), Width::new(1), 1);
+}
+
+/// The index and the headers with `arrivals` in them.
+#[inline(always)]
+fn draft_metadata(
+    backend: impl Backend,
+    layout: &Layout,
+    bytes: &[u8],
+    arrivals: &[Arrival],
+    draft: &mut Draft,
+) {
+    for (earlier, arrival) in arrivals.iter().enumerate() {
+        let home = layout.quotient(arrival.key).0;
+        draft.first_slots[layout.leaf_of(home) + 1] = earlier as u32 + 1;
+        draft.mark_key(layout, home, Slot(arrival.slot as usize + earlier));
+    }
+    let mut earlier = 0;
+    for (leaf, first_slot) in draft.first_slots.iter_mut().enumerate() {
+        earlier = earlier.max(*first_slot);
+        *first_slot = earlier + layout.slot_index.get(bytes, leaf) as u32;
+    }
+    let natives = layout.slot_index.get(bytes, layout.leaves as usize) as usize;
+    let old =
+        layout.headers.position(0, 0)..layout.headers.position(layout.leaves as usize, natives) + 1;
+    insert_zeros(backend, bytes, old, &mut draft.headers);
+}
+
+/// Moves each stretch of the `natives` up by the arrivals before it, and writes those between.
+#[inline(always)]
+fn admit(
+    backend: impl Backend,
+    layout: Layout,
+    bytes: &mut [u8],
+    arrivals: &[Arrival],
+    natives: usize,
+) {
+    let stride = layout.slot_bits();
+    let mut end = natives * stride;
+    for (earlier, arrival) in arrivals.iter().enumerate().rev() {
+        let start = arrival.slot as usize * stride;
+        raise_bits(backend, bytes, start..end, (earlier + 1) * stride);
+        end = start;
+    }
+    for (earlier, arrival) in arrivals.iter().enumerate() {
+        let slot = Slot(arrival.slot as usize + earlier);
+        layout.set_remainder(bytes, slot, arrival.key);
+        layout.set_value(bytes, slot, arrival.value);
     }
 }

@@ -2,8 +2,10 @@
 
 use super::insert::Ball;
 use super::layout::{Lodging, Slot};
+use super::lookup::{Estimate, Glance};
 use super::policy::Code;
 use super::{Facility, Policy};
+use core::ops::Range;
 use succinct_hash_bits::{Backend, outline};
 use succinct_hash_kick_tree::Depth;
 use succinct_hash_router::{Cell, Home, Route};
@@ -13,22 +15,28 @@ impl Facility {
     /// leaf. Afterwards see whether the facility [is slack](Self::is_slack).
     #[inline(always)]
     pub fn remove(&mut self, backend: impl Backend, policy: &Policy, key: u64) -> Option<u64> {
-        let key = self.local(key);
-        self.prefetch_router(backend, key);
-        self.prefetch_leaf_end(backend, key);
-        let slot = self.find(backend, key)?;
-        let value = self.value(slot);
-        self.churned = true;
-        self.len -= 1;
-        if self.code() == Code::Bitmap {
-            self.block[key as usize / 8] &= !(1 << (key % 8));
-        } else if self.displaced == 0 {
-            self.take_native(backend, key, slot);
-        } else {
-            let pulls_home = self.code() == Code::Homes && policy.kick_depth > Depth::ROOT;
-            outline!(backend, self.remove_and_refill(backend, key, slot, pulls_home));
+        if let Some(shape) = self.usual_shape()
+            && self.displaced == 0
+        {
+            let estimate = self.approach(backend, shape, key);
+            self.prefetch_leaf_end(backend, estimate);
+            match self.glance(backend, key, estimate) {
+                Glance::Native(slot) => {
+                    let value = self.value(slot);
+                    self.close_gap(
+                        backend,
+                        estimate.home,
+                        estimate.leaf_start..estimate.leaf_end,
+                        slot,
+                    );
+                    (self.churned, self.len) = (true, self.len - 1);
+                    return Some(value);
+                }
+                Glance::NoNative => return None,
+                Glance::Unsure => {}
+            }
         }
-        Some(value)
+        outline!(backend, self.remove_any(backend, policy, self.local(key)))
     }
 
     /// Whether a [rebuild](Self::rebuild) to shrink is due: too many slots are empty, or the main
@@ -43,18 +51,36 @@ impl Facility {
             || holes + self.layout.tail_slots - self.tail_len > self.most_empty_slots
     }
 
-    /// The natives after `key` are about to shift, and would otherwise be fetched one line at a time.
+    /// The natives after a key are about to shift, and would otherwise be fetched one line at a time.
     #[inline(always)]
-    fn prefetch_leaf_end(&self, backend: impl Backend, key: u64) {
-        if self.code() == Code::Homes {
-            let layout = &self.layout;
-            let end =
-                layout.headers.extent(&self.block, layout.leaf_of(layout.quotient(key).0)).end;
-            for line in 0..8 {
-                backend
-                    .prefetch(&self.block, (end * layout.slot_bits() / 8).wrapping_sub(64 * line));
-            }
+    fn prefetch_leaf_end(&self, backend: impl Backend, estimate: Estimate) {
+        let (records, leaf) = (self.layout.guest_records(), self.layout.leaf_of(estimate.home));
+        backend.prefetch(&self.block, records.start + leaf);
+        backend.prefetch(&self.block, records.start + self.layout.leaves as usize + leaf / 8);
+        let byte = |slot| slot * self.layout.slot_bits() / 8;
+        let (first, end) =
+            (byte(estimate.leaf_start + estimate.slots_before), byte(estimate.leaf_end));
+        for line in 2..8 {
+            backend.prefetch(&self.block, end.min(first + 64 * line));
         }
+    }
+
+    #[inline(always)]
+    fn remove_any(&mut self, backend: impl Backend, policy: &Policy, key: u64) -> Option<u64> {
+        if self.code() == Code::Homes {
+            self.prefetch_routes(backend, key);
+            self.prefetch_leaf_end(backend, self.approach(backend, self.shape(), key));
+        }
+        let slot = self.find(backend, key)?;
+        let value = self.value(slot);
+        (self.churned, self.len) = (true, self.len - 1);
+        if self.code() == Code::Bitmap {
+            self.block[key as usize / 8] &= !(1 << (key % 8));
+        } else {
+            let pulls_home = self.code() == Code::Homes && policy.kick_depth > Depth::ROOT;
+            self.remove_and_refill(backend, key, slot, pulls_home);
+        }
+        Some(value)
     }
 
     #[inline(always)]
@@ -88,23 +114,33 @@ impl Facility {
         let layout = &self.layout;
         let home = layout.quotient(key).0;
         let leaf = layout.leaf(&self.block, layout.leaf_of(home));
-        let natives = layout.natives(backend, &self.block, &leaf);
         if self.code() == Code::Homes {
-            let (router, index) =
-                (layout.unary_router(leaf.header.start), slot.0 - leaf.slots.start);
-            router.remove(backend, &mut self.block, layout.home_in_leaf(home), index, natives);
-        } else {
-            let (this, leaf) = (&mut *self, &leaf);
-            outline!(backend, this.join_gaps(backend, key, leaf, natives));
+            self.close_gap(backend, home, leaf.slots, slot);
+            return leaf.index;
         }
-        self.layout.move_slots(
-            backend,
-            &mut self.block,
-            slot.0 + 1..leaf.slots.start + natives,
-            slot.0,
-        );
+        let natives = layout.natives(backend, &self.block, &leaf);
+        let (this, coded) = (&mut *self, &leaf);
+        outline!(backend, this.join_gaps(backend, key, coded, natives));
+        let later = slot.0 + 1..leaf.slots.start + natives;
+        self.layout.move_slots(backend, &mut self.block, later, slot.0);
         self.record_free_seat(&leaf, natives - 1);
         leaf.index
+    }
+
+    /// [`Self::take_native`] under [`Code::Homes`], in the leaf with these `slots`. The holes after
+    /// the natives shift with them, which spares counting the natives.
+    #[inline(always)]
+    fn close_gap(&mut self, backend: impl Backend, home: Home, slots: Range<usize>, slot: Slot) {
+        let (layout, bytes) = (&self.layout, &mut *self.block);
+        let leaf = layout.leaf_of(home);
+        let guests = layout.guests(bytes, leaf);
+        let (index, unseated) = (slot.0 - slots.start, slots.end - slots.start - guests);
+        let router = layout.unary_router(layout.headers.position(leaf, slots.start));
+        router.remove(backend, bytes, layout.home_in_leaf(home), index, unseated);
+        layout.move_slots(backend, bytes, slot.0 + 1..slots.end - guests, slot.0);
+        if guests < layout.seats.into() {
+            layout.free_seats_mut(bytes).mark_free(leaf);
+        }
     }
 
     /// Lifts out a displaced key, and keeps the tail, or its host's guests, free of gaps.

@@ -45,16 +45,49 @@ impl Facility {
         policy: &Policy,
         goal: Goal,
     ) -> Result<(), AllocError> {
-        let geometry = self.geometry_for(policy, self.planned_keys());
+        self.rebuild_with(backend, policy, goal, &[])
+    }
+
+    /// Inserts `entries`, whose keys must strictly ascend, by one rebuild that leaves no tail. A key
+    /// that the facility holds takes its new value. O(size + entries).
+    ///
+    /// # Errors
+    /// If memory is refused. Nothing has changed.
+    pub fn merge_sorted(
+        &mut self,
+        backend: impl Backend,
+        policy: &Policy,
+        entries: &[(u64, u64)],
+    ) -> Result<(), AllocError> {
+        self.rebuild_with(backend, policy, Goal::Shrink, entries)
+    }
+
+    fn rebuild_with(
+        &mut self,
+        backend: impl Backend,
+        policy: &Policy,
+        goal: Goal,
+        entries: &[(u64, u64)],
+    ) -> Result<(), AllocError> {
+        let most_keys = self.len() + entries.len();
+        let geometry = self.geometry_for(policy, most_keys.max(self.planned_keys()));
         match geometry.code {
             Code::Homes if geometry == self.layout.geometry => {
-                outline!(backend, self.rebuild_in_place(backend, policy, goal))
+                outline!(backend, self.rebuild_in_place(backend, policy, goal, entries))
             }
-            Code::Bitmap if self.code() == Code::Bitmap => Ok(()),
+            Code::Bitmap if self.code() == Code::Bitmap => {
+                for &(key, _) in entries {
+                    let key = self.local(key);
+                    let (byte, bit) = (&mut self.block[key as usize / 8], 1 << (key % 8));
+                    self.len += u32::from(*byte & bit == 0);
+                    *byte |= bit;
+                }
+                Ok(())
+            }
             _ => {
                 let mut builder =
-                    Builder::new(self.emptied(self.range), policy, geometry, self.len())?;
-                self.copy_into(backend, &mut builder, 0);
+                    Builder::new(self.emptied(self.range), policy, geometry, most_keys)?;
+                self.merge_into(backend, &mut builder, entries);
                 *self = builder.finish(policy, goal)?;
                 Ok(())
             }
@@ -200,6 +233,24 @@ impl Facility {
 
     fn copy_into(&self, backend: impl Backend, builder: &mut Builder, first_key: u64) {
         self.in_chunks(backend, |entries| builder.extend(backend, entries, first_key));
+    }
+
+    /// Writes the facility's entries and `added`, which prevail, in order.
+    fn merge_into(&self, backend: impl Backend, builder: &mut Builder, mut added: &[(u64, u64)]) {
+        let prefix = added.first().map_or(0, |&(key, _)| key - self.local(key));
+        self.in_chunks(backend, |own| {
+            let mut own = &*own;
+            while let Some(key) = added.first().map(|&(key, _)| key - prefix)
+                && own.last().is_some_and(|&(last, _)| key <= last)
+            {
+                let (before, after) = own.split_at(own.partition_point(|entry| entry.0 < key));
+                builder.extend(backend, before, 0);
+                builder.extend(backend, &added[..1], prefix.wrapping_neg());
+                (own, added) = (&after[usize::from(after[0].0 == key)..], &added[1..]);
+            }
+            builder.extend(backend, own, 0);
+        });
+        builder.extend(backend, added, prefix.wrapping_neg());
     }
 
     #[inline(always)]

@@ -39,6 +39,11 @@ impl Prefix {
 pub(crate) struct FacilityId(u32);
 
 impl FacilityId {
+    /// The ids of a directory with this many facilities.
+    pub(crate) fn first(facilities: usize) -> impl Iterator<Item = Self> {
+        (0..facilities as u32).map(Self)
+    }
+
     /// The facility's place in [`Directory::as_slice`].
     pub(crate) fn index(self) -> usize {
         self.0 as usize

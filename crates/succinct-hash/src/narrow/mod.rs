@@ -4,18 +4,21 @@
 //! once, and runs compiled for it from there down.
 
 mod batch;
+mod bulk;
 mod iter;
 mod load;
 mod merge;
 mod partition;
 mod resize;
+mod sort;
 
 pub(crate) use batch::BATCH;
+pub(crate) use bulk::{Buckets, Feed};
 pub(crate) use iter::Position;
 
 use crate::Space;
 use crate::directory::{Directory, FacilityId};
-use succinct_hash_bits::{AllocError, Backend, Cpu, Width, dispatch};
+use succinct_hash_bits::{AllocError, Backend, Cpu, Width, dispatch, dispatch_widest};
 use succinct_hash_cubby::packed::{Facility, KeyRange, Policy, Slot};
 
 /// Where an entry is, until the engine next changes.
@@ -64,20 +67,34 @@ impl Engine {
         self.rebuilt_keys
     }
 
+    /// For callers that compute a key with the same instructions that look it up.
+    #[inline(always)]
+    pub(crate) fn cpu(&self) -> Cpu {
+        self.cpu
+    }
+
     #[inline]
     pub(crate) fn contains(&self, key: u64) -> bool {
-        dispatch!(self.cpu, |backend| {
-            self.directory.facility_of(key)?.find(backend, key).map(|_| ())
-        })
-        .is_some()
+        dispatch_widest!(self.cpu, |backend| self.contains_with(backend, key))
     }
 
     #[inline]
     pub(crate) fn get(&self, key: u64) -> Option<u64> {
-        dispatch!(self.cpu, |backend| {
-            let facility = self.directory.facility_of(key)?;
-            Some(facility.value(facility.find(backend, key)?))
-        })
+        dispatch_widest!(self.cpu, |backend| self.get_with(backend, key))
+    }
+
+    #[inline(always)]
+    pub(crate) fn contains_with(&self, backend: impl Backend, key: u64) -> bool {
+        match self.directory.facility_of(key) {
+            Some(facility) => facility.contains(backend, key),
+            None => false,
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn get_with(&self, backend: impl Backend, key: u64) -> Option<u64> {
+        let facility = self.directory.facility_of(key)?;
+        Some(facility.value(facility.find(backend, key)?))
     }
 
     #[inline]
@@ -135,18 +152,11 @@ impl Engine {
         key: u64,
         value: u64,
     ) -> Result<Option<u64>, AllocError> {
-        if let Some(id) = self.directory.find(key) {
-            let facility = &mut self.directory[id];
-            facility.prefetch_routes(backend, key);
-            if let Some(slot) = facility.find(backend, key) {
-                let old = facility.value(slot);
-                facility.set_value(slot, value);
-                return Ok(Some(old));
-            }
-            if facility.insert_absent(backend, &self.policy, key, value).is_ok() {
-                self.len += 1;
-                return Ok(None);
-            }
+        if let Some(id) = self.directory.find(key)
+            && let Ok(old) = self.directory[id].insert(backend, &self.policy, key, value)
+        {
+            self.len += usize::from(old.is_none());
+            return Ok(old);
         }
         self.make_room(key)?;
         self.insert_absent(key, value).map(|()| None)

@@ -3,10 +3,10 @@
 use super::Packed;
 use super::builder::Settings;
 use super::convert::{bits_needed, from_word, to_word};
-use crate::narrow::{BATCH, Engine, Handle, Position};
+use crate::narrow::{BATCH, Buckets, Engine, Feed, Handle, Position};
 use crate::{Error, Space};
 use core::marker::PhantomData;
-use succinct_hash_bits::Width;
+use succinct_hash_bits::{Width, dispatch_widest};
 use succinct_hash_cubby::packed::KeyRange;
 use succinct_hash_families::{KeyWidth, Permutation};
 use succinct_hash_kick_tree::Depth;
@@ -15,8 +15,7 @@ use succinct_hash_kick_tree::Depth;
 pub(crate) struct NarrowTable<K, V, P> {
     pub(super) engine: Engine,
     pub(super) permutation: P,
-    max_key: u64,
-    max_value: u64,
+    limits: Limits,
     settings: Settings,
     entries: PhantomData<fn() -> (K, V)>,
 }
@@ -36,8 +35,7 @@ impl<K: Packed, V: Packed, P: Permutation> NarrowTable<K, V, P> {
         Self {
             engine: Engine::new(KeyRange::of_width(key), value, policy, settings.cpu),
             permutation: P::from_seed(key_width, settings.seed),
-            max_key: key.mask(),
-            max_value: value.mask(),
+            limits: Limits { max_key: key.mask(), max_value: value.mask() },
             settings,
             entries: PhantomData,
         }
@@ -58,12 +56,19 @@ impl<K: Packed, V: Packed, P: Permutation> NarrowTable<K, V, P> {
 
     #[inline]
     pub(crate) fn contains(&self, key: K) -> bool {
-        self.image(key).is_some_and(|image| self.engine.contains(image))
+        let Some(word) = to_word(key, self.limits.max_key) else { return false };
+        dispatch_widest!(self.engine.cpu(), |backend| self
+            .engine
+            .contains_with(backend, self.permutation.permute(word)))
     }
 
     #[inline]
     pub(crate) fn get(&self, key: K) -> Option<V> {
-        self.engine.get(self.image(key)?).map(from_word)
+        let word = to_word(key, self.limits.max_key)?;
+        dispatch_widest!(self.engine.cpu(), |backend| self
+            .engine
+            .get_with(backend, self.permutation.permute(word)))
+        .map(from_word)
     }
 
     #[inline]
@@ -78,7 +83,7 @@ impl<K: Packed, V: Packed, P: Permutation> NarrowTable<K, V, P> {
 
     #[inline]
     pub(crate) fn set_value(&mut self, handle: Handle, value: V) -> Result<(), Error> {
-        self.engine.set_value(handle, self.value_word(value)?);
+        self.engine.set_value(handle, self.limits.value_word(value)?);
         Ok(())
     }
 
@@ -134,31 +139,31 @@ impl<K: Packed, V: Packed, P: Permutation> NarrowTable<K, V, P> {
         self.engine.prefetch_many(&images[..keys.len()]);
     }
 
-    /// After an error, the entries before it are in.
-    pub(crate) fn extend(&mut self, entries: impl Iterator<Item = (K, V)>) -> Result<(), Error> {
-        let (mut batch, mut len) = ([(0, 0); 4 * BATCH], 0);
-        let mut outcome = Ok(());
+    /// Some entries may stay in `buckets` until [`Self::finish_extending`]. After an entry that is
+    /// too wide, those before it are in.
+    pub(crate) fn extend(
+        &mut self,
+        buckets: &mut Buckets,
+        entries: impl Iterator<Item = (K, V)>,
+    ) -> Result<(), Error> {
+        buckets.expect(entries.size_hint().0);
+        let mut feed = Feed::new(&mut self.engine, buckets);
         for (key, value) in entries {
-            match self.entry_words(key, value) {
-                Ok(words) => (batch[len], len) = (words, len + 1),
-                Err(error) => {
-                    outcome = Err(error);
-                    break;
-                }
-            }
-            if len == batch.len() {
-                self.engine.insert_many(&batch)?;
-                len = 0;
-            }
+            let (key, value) = self.limits.words(key, value)?;
+            feed.push(self.permutation.permute(key), value)?;
         }
-        self.engine.insert_many(&batch[..len])?;
-        outcome
+        Ok(feed.close()?)
+    }
+
+    pub(crate) fn finish_extending(&mut self, buckets: &mut Buckets) -> Result<(), Error> {
+        Ok(buckets.finish(&mut self.engine)?)
     }
 
     /// Keeps the entries for which `keep` returns a value. One that is too wide leaves its entry
     /// as it was, and is reported at the end.
     pub(crate) fn retain(&mut self, mut keep: impl FnMut(K, V) -> Option<V>) -> Result<(), Error> {
-        let (permutation, max_value, mut too_wide) = (&self.permutation, self.max_value, None);
+        let (permutation, max_value, mut too_wide) =
+            (&self.permutation, self.limits.max_value, None);
         self.engine.retain(&mut |image, old| {
             let new = keep(from_word(permutation.invert(image)), from_word(old))?;
             Some(to_word(new, max_value).unwrap_or_else(|| {
@@ -166,7 +171,7 @@ impl<K: Packed, V: Packed, P: Permutation> NarrowTable<K, V, P> {
                 old
             }))
         })?;
-        too_wide.map_or(Ok(()), |value| self.value_word(value).map(drop))
+        too_wide.map_or(Ok(()), |value| self.limits.value_word(value).map(drop))
     }
 
     pub(crate) fn start(&self) -> Position {
@@ -226,7 +231,7 @@ impl<K: Packed, V: Packed, P: Permutation> NarrowTable<K, V, P> {
     /// The permuted key, unless the key is too wide.
     #[inline(always)]
     pub(super) fn image(&self, key: K) -> Option<u64> {
-        Some(self.permutation.permute(to_word(key, self.max_key)?))
+        Some(self.permutation.permute(to_word(key, self.limits.max_key)?))
     }
 
     /// Writes the images of `keys`, with 0 for a key that is too wide. Returns whether none was.
@@ -247,15 +252,32 @@ impl<K: Packed, V: Packed, P: Permutation> NarrowTable<K, V, P> {
 
     #[inline(always)]
     fn entry_words(&self, key: K, value: V) -> Result<(u64, u64), Error> {
-        let key_bits = self.settings.key_bits;
-        let too_wide = || Error::KeyTooWide { needed: bits_needed(key), key_bits };
-        Ok((self.image(key).ok_or_else(too_wide)?, self.value_word(value)?))
+        let (key, value) = self.limits.words(key, value)?;
+        Ok((self.permutation.permute(key), value))
+    }
+}
+
+/// The largest key and value that fit their widths.
+#[derive(Clone, Copy)]
+struct Limits {
+    max_key: u64,
+    max_value: u64,
+}
+
+impl Limits {
+    #[inline(always)]
+    fn words(self, key: impl Packed, value: impl Packed) -> Result<(u64, u64), Error> {
+        let too_wide =
+            || Error::KeyTooWide { needed: bits_needed(key), key_bits: self.max_key.count_ones() };
+        Ok((to_word(key, self.max_key).ok_or_else(too_wide)?, self.value_word(value)?))
     }
 
     #[inline(always)]
-    fn value_word(&self, value: V) -> Result<u64, Error> {
-        let value_bits = self.settings.value_bits;
-        let too_wide = || Error::ValueTooWide { needed: bits_needed(value), value_bits };
+    fn value_word(self, value: impl Packed) -> Result<u64, Error> {
+        let too_wide = || Error::ValueTooWide {
+            needed: bits_needed(value),
+            value_bits: self.max_value.count_ones(),
+        };
         to_word(value, self.max_value).ok_or_else(too_wide)
     }
 }

@@ -4,6 +4,7 @@ use super::Packed;
 use super::builder::Settings;
 use super::narrow_table::NarrowTable;
 use super::wide_table::WideTable;
+use crate::narrow::Buckets;
 use crate::{Error, Space, narrow, wide};
 use succinct_hash_families::Permutation;
 
@@ -147,9 +148,30 @@ impl<K: Packed, V: Packed, P: Permutation> Table<K, V, P> {
         either!(self, |table| table.prefetch_many(keys))
     }
 
-    /// After an error, the entries before it are in.
+    /// After an entry that is too wide, those before it are in.
     pub(crate) fn extend(&mut self, entries: impl Iterator<Item = (K, V)>) -> Result<(), Error> {
-        either!(self, |table| table.extend(entries))
+        let mut buckets = Buckets::default();
+        self.extend_through(&mut buckets, entries)?;
+        self.finish_extending(&mut buckets)
+    }
+
+    /// A part of [`Self::extend`]. Until it is finished, the table must get no other update.
+    pub(crate) fn extend_through(
+        &mut self,
+        buckets: &mut Buckets,
+        entries: impl Iterator<Item = (K, V)>,
+    ) -> Result<(), Error> {
+        match self {
+            Self::Narrow(table) => table.extend(buckets, entries),
+            Self::Wide(table) => table.extend(entries),
+        }
+    }
+
+    pub(crate) fn finish_extending(&mut self, buckets: &mut Buckets) -> Result<(), Error> {
+        match self {
+            Self::Narrow(table) => table.finish_extending(buckets),
+            Self::Wide(_) => Ok(()),
+        }
     }
 
     /// Keeps the entries for which `keep` returns a value. One that is too wide leaves its entry

@@ -63,8 +63,9 @@ impl<K: Packed + fmt::Debug, P: Permutation> fmt::Debug for PackedSet<K, P> {
 }
 
 impl<K: Packed, V: Packed, P: Permutation> Extend<(K, V)> for PackedMap<K, V, P> {
-    /// Inserts in prefetched batches, and panics as `insert` does. If the iterator itself panics,
-    /// its last few hundred entries may be missing.
+    /// Inserts in order, and panics as `insert` does. A long input is sorted and merged in bulk,
+    /// through buffers of about a twentieth of the table's memory; if memory is then refused, any of
+    /// the new entries may be missing. Amortised O(entries).
     #[track_caller]
     fn extend<I: IntoIterator<Item = (K, V)>>(&mut self, entries: I) {
         or_panic(self.table.extend(entries.into_iter()));

@@ -60,10 +60,13 @@ impl<'a, S: Divisible + Send + Sync> Loan<'a, S> {
             },
         );
         let runs: Vec<_> = runs.collect();
-        self.shards.par_iter().with_max_len(1).enumerate().for_each(|(index, shard)| {
-            let mut shard = shard.write();
-            runs.iter().for_each(|run| apply(&mut shard, &run[index]));
-        });
+        self.for_each(|index, shard| runs.iter().for_each(|run| apply(shard, &run[index])));
+    }
+
+    /// Visits each shard, with its index, on some thread.
+    pub(crate) fn for_each(&self, visit: impl Fn(usize, &mut S) + Sync) {
+        let shards = self.shards.par_iter().with_max_len(1).enumerate();
+        shards.for_each(|(index, shard)| visit(index, &mut shard.write()));
     }
 }
 

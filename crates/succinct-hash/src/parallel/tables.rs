@@ -3,7 +3,9 @@
 use super::loan::{FEW, Loan, shards};
 use super::look_up;
 use crate::error::or_panic;
+use crate::narrow::Buckets;
 use crate::partition::{Divisible, Partition};
+use crate::sharded::Locked;
 use crate::{Packed, PackedMap, PackedSet};
 use alloc::vec::Vec;
 use rayon::prelude::*;
@@ -93,11 +95,27 @@ where
         if entries.opt_len().is_some_and(|len| len < FEW) {
             return self.extend(entries.collect::<Vec<_>>());
         }
-        let insert = |shard: &mut Self, entries: &[(K, V)]| shard.extend(entries.iter().copied());
         let (loan, shard_of) = self.lend();
+        // A shard's buckets outlast the short calls that bring it entries.
+        let buckets: Vec<_> = (0..shards()).map(|_| Locked::new(Buckets::default())).collect();
+        let share = entries.opt_len().unwrap_or(0) / buckets.len();
+        buckets.iter().for_each(|buckets| buckets.write().expect(share));
+        let insert = |shard: &mut Self, entries: &[(K, V)]| {
+            if let Some(&(key, _)) = entries.first() {
+                let buckets = &mut buckets[shard_of(key)].write();
+                or_panic(shard.table.extend_through(buckets, entries.iter().copied()));
+            }
+        };
         let entries = entries.map(|entry| (shard_of(entry.0), entry));
         // Values of no bits are all the same, so their order cannot matter.
-        if V::BITS == 0 { loan.stream(entries, insert) } else { loan.in_order(entries, insert) }
+        if V::BITS == 0 {
+            loan.stream(entries, insert)
+        } else {
+            loan.in_order(entries, insert)
+        }
+        loan.for_each(|index, shard| {
+            or_panic(shard.table.finish_extending(&mut buckets[index].write()));
+        });
     }
 }
 

@@ -74,7 +74,8 @@ fn keys_forced_into_one_home_stay_right_and_small() {
 #[test]
 fn replacing_every_key_a_hundred_times_leaves_a_fresh_table() {
     let mut set = seeded();
-    set.extend(random_keys(0).take(100_000));
+    // One by one, since `extend` leaves a table with no tail.
+    random_keys(0).take(100_000).for_each(|key| _ = set.insert(key));
     let fresh = set.space();
     for (old, new) in random_keys(0).zip(random_keys(0).skip(100_000)).take(100 * 100_000) {
         assert!(set.remove(old) && set.insert(new));

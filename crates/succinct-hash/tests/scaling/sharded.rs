@@ -101,7 +101,7 @@ fn a_panic_under_a_lock_leaves_the_map_usable() {
 fn locks_and_shards_add_no_waste() {
     let mut plain = PackedSet::<u64>::builder().seed(4).build().unwrap();
     let sharded = ShardedSet::split_from(&mut plain, 8).unwrap();
-    plain.extend(0..500_000);
+    (0..500_000).for_each(|key| _ = plain.insert(key));
     sharded.insert_many(0..500_000);
     let extra = extra_bits(sharded.allocated_bytes(), plain.allocated_bytes(), plain.len());
     assert!(extra < 0.3, "{extra}");

@@ -72,7 +72,8 @@ fn merging_agrees_with_the_model_whatever_the_seeds_and_sizes() {
 fn shards_keep_the_saving<K: Packed>(key: fn(u64) -> K, len: u64, counts: [usize; 2], slack: f64) {
     let mut whole = PackedSet::<K>::builder().seed(1).build().unwrap();
     let mut blank = whole.clone();
-    whole.extend((0..len).map(key));
+    // One by one, as the shards are grown.
+    (0..len).map(key).for_each(|key| _ = whole.insert(key));
     let extra = |sets: &[PackedSet<K>]| {
         let bytes = sets.iter().map(PackedSet::allocated_bytes).sum();
         extra_bits(bytes, whole.allocated_bytes(), whole.len())

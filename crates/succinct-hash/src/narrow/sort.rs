@@ -1,0 +1,85 @@
+//! Sorts a few thousand entries with evenly spread keys, in linear time and with no abort.
+
+use alloc::vec::Vec;
+use succinct_hash_bits::{AllocError, Width};
+
+const DIGIT_BITS: u32 = 8;
+
+/// Keeps its memory from one call to the next.
+#[derive(Default)]
+pub(super) struct Sorter {
+    entries: Vec<(u64, u64)>,
+    spare: Vec<(u64, u64)>,
+}
+
+impl Sorter {
+    /// `entries` by key, with only the last of those that share one. The keys differ only in their
+    /// low `span` bits. Quadratic at worst, if they are not spread.
+    pub(super) fn sort(
+        &mut self,
+        entries: impl ExactSizeIterator<Item = (u64, u64)>,
+        span: Width,
+    ) -> Result<&[(u64, u64)], AllocError> {
+        let len = entries.len();
+        for vec in [&mut self.entries, &mut self.spare] {
+            AllocError::reserve(vec, len.saturating_sub(vec.len()))?;
+            vec.resize(len.max(vec.len()), (0, 0));
+        }
+        let (sorted, spare) = (&mut self.entries[..len], &mut self.spare[..len]);
+        let shift = span.get().saturating_sub(2 * DIGIT_BITS);
+        let digit =
+            |key: u64, place: u32| usize::from((key >> shift >> (place * DIGIT_BITS)) as u8);
+
+        // A radix sort by the two highest digits leaves few entries out of order.
+        let mut starts = [[0u32; 1 << DIGIT_BITS]; 2];
+        for (entry, place) in entries.zip(&mut *sorted) {
+            *place = entry;
+            starts[0][digit(entry.0, 0)] += 1;
+            starts[1][digit(entry.0, 1)] += 1;
+        }
+        let [low, high] = &mut starts;
+        distribute(sorted, spare, low, |key| digit(key, 0));
+        distribute(spare, sorted, high, |key| digit(key, 1));
+        let distinct = insert_each(sorted);
+        Ok(&sorted[..distinct])
+    }
+}
+
+/// One stable pass, given how many keys have each digit.
+#[inline(always)]
+fn distribute(
+    from: &[(u64, u64)],
+    to: &mut [(u64, u64)],
+    counts: &mut [u32; 1 << DIGIT_BITS],
+    digit: impl Fn(u64) -> usize,
+) {
+    let mut before = 0;
+    for count in &mut *counts {
+        (*count, before) = (before, before + *count);
+    }
+    for &entry in from {
+        let next = &mut counts[digit(entry.0)];
+        to[*next as usize] = entry;
+        *next += 1;
+    }
+}
+
+/// An insertion sort in which a later entry replaces one with its key. Returns how many remain.
+fn insert_each(entries: &mut [(u64, u64)]) -> usize {
+    let mut kept = entries.len().min(1);
+    for index in 1..entries.len() {
+        let entry = entries[index];
+        let mut place = kept;
+        while place > 0 && entries[place - 1].0 >= entry.0 {
+            place -= 1;
+        }
+        if place == kept {
+            kept += 1;
+        } else if entries[place].0 != entry.0 {
+            entries.copy_within(place..kept, place + 1);
+            kept += 1;
+        }
+        entries[place] = entry;
+    }
+    kept
+}
