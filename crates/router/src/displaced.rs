@@ -140,14 +140,15 @@ impl DisplacedRouter {
     /// The cell of the first route of `home`, or else where it would go. O(1).
     #[inline(always)]
     pub fn seek(self, backend: impl Backend, bytes: &[u8], home: Home) -> Cell {
-        let (ideal, least) = (self.ideal(home), self.least_word(home));
-        let earlier = backend.rank(self.lanes(bytes, ideal), least);
-        if earlier < RANK_LANES {
-            return Cell(ideal.0 + earlier);
+        let (mut first, least) = (self.ideal(home), self.least_word(home));
+        loop {
+            let earlier = backend.rank(self.lanes(bytes, first), least);
+            let last_first = self.cells as usize - RANK_LANES;
+            if earlier < RANK_LANES || first.0 >= last_first {
+                return Cell(first.0 + earlier);
+            }
+            first = Cell(last_first.min(first.0 + RANK_LANES));
         }
-        // Beyond a gap all homes are later, so the search may take gaps for the largest words.
-        let rest = &self.cells(bytes)[ideal.0..];
-        Cell(ideal.0 + rest.partition_point(|&word| u32::from_le_bytes(word) < least))
     }
 
     /// The route in `cell`, if there is one. O(1).
@@ -163,7 +164,7 @@ impl DisplacedRouter {
     pub fn get_of(self, bytes: &[u8], cell: Cell, home: Home) -> Option<Route> {
         let location = u32::from_le_bytes(*self.cells(bytes).get(cell.0)?) ^ self.least_word(home);
         // An empty cell has the one location that no route may name.
-        (location < self.location_width.mask() as u32)
+        ((u64::from(location) + 1).wrapping_shr(self.location_width.get()) == 0)
             .then_some(Route { home, location: Location(location) })
     }
 

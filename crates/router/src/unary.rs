@@ -126,7 +126,7 @@ impl UnaryRouter {
         keys: usize,
     ) {
         let (bit, end) = (self.bit_of(home, index), self.first_bit + self.homes + keys);
-        move_bits(backend, bytes, bit + 1..end, bit);
-        write(bytes, end - 1, BIT, 1);
+        // The bit at the end is a 1, which the freed slot needs.
+        move_bits(backend, bytes, bit + 1..end + 1, bit);
     }
 }

@@ -77,9 +77,9 @@ impl Backend for Avx512 {
         // and 32 of the 40 bytes at `first`.
         unsafe {
             let order = _mm256_loadu_si256(unpacking.bytes.as_ptr().cast());
-            let slots = _mm256_srlv_epi64(
-                _mm256_permutexvar_epi8(order, _mm256_loadu_si256(first.cast())),
+            let slots = _mm256_multishift_epi64_epi8(
                 _mm256_loadu_si256(unpacking.shifts.as_ptr().cast()),
+                _mm256_permutexvar_epi8(order, _mm256_loadu_si256(first.cast())),
             );
             let difference = _mm256_xor_si256(slots, _mm256_set1_epi64x(needle as i64));
             let mask = _mm256_set1_epi64x(self.low_bits(u64::MAX, width) as i64);

@@ -6,7 +6,7 @@ use crate::WINDOW;
 /// How the two halves of the shuffled vector are loaded.
 #[derive(Clone, Copy)]
 pub(super) enum Halves {
-    /// As 32 bytes, for a shuffle of the whole.
+    /// As 32 bytes, for a shuffle of the whole. Each byte then has a shift of its own.
     Together,
     /// As 16 bytes each, for a shuffle within each.
     Apart,
@@ -42,7 +42,12 @@ impl Unpackings {
             let (stride, phase) = (row / 8, row % 8);
             let start = phase + byte / 8 * stride - byte / 16 * 8 * halves.gap(stride);
             table[row].bytes[byte] = (start / 8 + byte % 8) as u8;
-            table[row].shifts[byte / 8] = (start % 8) as u64;
+            table[row].shifts[byte / 8] = match halves {
+                Halves::Together => {
+                    (start % 8) as u64 * 0x0101_0101_0101_0101 + 0x3830_2820_1810_0800
+                }
+                Halves::Apart => (start % 8) as u64,
+            };
             cell += 1;
         }
         Self(table)

@@ -53,18 +53,20 @@ impl Facility {
         if let Some(shape) = self.usual_shape() {
             let (home, router) = (self.layout.home(key), self.layout.router);
             router.prefetch(backend, &self.block, home);
-            match self.glance(backend, key, self.approach(backend, shape, key)) {
+            let estimate = self.approach(backend, shape, key);
+            // The routes come first, so that little is left to do once the leaf has arrived.
+            let cell = router.seek(backend, &self.block, home);
+            let unrouted = router.get_of(&self.block, cell, home).is_none();
+            let appends = self.has_only_natives() && router.has_room(&self.block);
+            match self.glance(backend, key, estimate) {
                 Glance::Native(slot) => return Ok(Some(self.replace_value(slot, value))),
-                Glance::NoNative => {
-                    let cell = router.seek(backend, &self.block, home);
-                    absent = router.get_of(&self.block, cell, home).is_none();
-                    if absent && self.has_only_natives() && router.has_room(&self.block) {
-                        let mut root = Root { facility: self, route: (cell, home) };
-                        place(&mut root, Ball { key, value }).map_err(|_| NeedsRebuild)?;
-                        self.len += 1;
-                        return Ok(None);
-                    }
+                Glance::NoNative if unrouted && appends => {
+                    let mut root = Root { facility: self, route: (cell, home) };
+                    place(&mut root, Ball { key, value }).map_err(|_| NeedsRebuild)?;
+                    self.len += 1;
+                    return Ok(None);
                 }
+                Glance::NoNative => absent = unrouted,
                 Glance::Unsure => {}
             }
         }

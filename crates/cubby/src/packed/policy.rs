@@ -77,7 +77,7 @@ impl Geometry {
 impl Policy {
     /// A long tail.
     pub const FAST: Self =
-        Self { moved_bits: 760, tail_waste: 300, home_width: Width::new(17), ..Self::BALANCED };
+        Self { moved_bits: 1100, split_bits: 1 << 23, tail_waste: 300, ..Self::BALANCED };
 
     /// About two wasted bits a key.
     pub const BALANCED: Self = Self {

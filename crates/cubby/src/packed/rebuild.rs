@@ -17,6 +17,9 @@ use succinct_hash_router::Cell;
 
 const LINE_BYTES: usize = 64;
 
+/// How far ahead of a move its slots are asked for.
+const LEAD_BYTES: usize = 2048;
+
 /// A key on its way to becoming a native.
 #[derive(Clone, Copy)]
 struct Arrival {
@@ -152,12 +155,15 @@ fn find_slots(
 /// Drops every leaf's spare slots, with their header bits. The index and `arrivals` follow.
 #[inline(always)]
 fn close_holes(backend: impl Backend, layout: &Layout, bytes: &mut [u8], arrivals: &mut [Arrival]) {
+    let lines = bytes.len() / layout.leaves as usize / LINE_BYTES + 1;
     let (mut arrivals, mut kept) = (arrivals.iter_mut().peekable(), 0);
     for index in 0..layout.leaves as usize {
         let leaf = layout.leaf(bytes, index);
         let natives = layout.unary_router(leaf.header.start).keys(backend, bytes);
         let (first, dropped) = (leaf.slots.start, leaf.slots.start - kept);
         if dropped > 0 {
+            let ahead = first * layout.slot_bits() / 8 + LEAD_BYTES;
+            (0..lines).for_each(|line| backend.prefetch(bytes, ahead + line * LINE_BYTES));
             let header = leaf.header.start..leaf.header.end - (leaf.slots.len() - natives);
             move_bits(backend, bytes, header.clone(), header.start - dropped);
             layout.move_slots(backend, bytes, first..first + natives, kept);

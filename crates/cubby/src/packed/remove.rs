@@ -23,12 +23,8 @@ impl Facility {
             match self.glance(backend, key, estimate) {
                 Glance::Native(slot) => {
                     let value = self.value(slot);
-                    self.close_gap(
-                        backend,
-                        estimate.home,
-                        estimate.leaf_start..estimate.leaf_end,
-                        slot,
-                    );
+                    let slots = estimate.leaf_start..estimate.leaf_end;
+                    self.close_gap(backend, estimate.home, slots, slot, 0);
                     (self.churned, self.len) = (true, self.len - 1);
                     return Some(value);
                 }
@@ -55,7 +51,6 @@ impl Facility {
     #[inline(always)]
     fn prefetch_leaf_end(&self, backend: impl Backend, estimate: Estimate) {
         let (records, leaf) = (self.layout.guest_records(), self.layout.leaf_of(estimate.home));
-        backend.prefetch(&self.block, records.start + leaf);
         backend.prefetch(&self.block, records.start + self.layout.leaves as usize + leaf / 8);
         let byte = |slot| slot * self.layout.slot_bits() / 8;
         let (first, end) =
@@ -115,7 +110,8 @@ impl Facility {
         let home = layout.quotient(key).0;
         let leaf = layout.leaf(&self.block, layout.leaf_of(home));
         if self.code() == Code::Homes {
-            self.close_gap(backend, home, leaf.slots, slot);
+            let guests = layout.guests(&self.block, leaf.index);
+            self.close_gap(backend, home, leaf.slots, slot, guests);
             return leaf.index;
         }
         let natives = layout.natives(backend, &self.block, &leaf);
@@ -130,10 +126,16 @@ impl Facility {
     /// [`Self::take_native`] under [`Code::Homes`], in the leaf with these `slots`. The holes after
     /// the natives shift with them, which spares counting the natives.
     #[inline(always)]
-    fn close_gap(&mut self, backend: impl Backend, home: Home, slots: Range<usize>, slot: Slot) {
+    fn close_gap(
+        &mut self,
+        backend: impl Backend,
+        home: Home,
+        slots: Range<usize>,
+        slot: Slot,
+        guests: usize,
+    ) {
         let (layout, bytes) = (&self.layout, &mut *self.block);
         let leaf = layout.leaf_of(home);
-        let guests = layout.guests(bytes, leaf);
         let (index, unseated) = (slot.0 - slots.start, slots.end - slots.start - guests);
         let router = layout.unary_router(layout.headers.position(leaf, slots.start));
         router.remove(backend, bytes, layout.home_in_leaf(home), index, unseated);

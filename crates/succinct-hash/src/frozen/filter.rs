@@ -8,7 +8,7 @@ use crate::file::read::Reader;
 use crate::filter::fingerprint;
 use core::fmt;
 use core::hash::{BuildHasher, Hash};
-use succinct_hash_bits::dispatch;
+use succinct_hash_bits::dispatch_widest;
 use succinct_hash_families::{PortableState, hash_bytes};
 
 /// A saved [`Filter`](crate::Filter), queried in place. It gives exactly the filter's answers.
@@ -118,7 +118,10 @@ impl<'a> FrozenFilter<'a> {
 
     #[inline]
     fn has(&self, print: u64) -> bool {
-        dispatch!(self.present.cpu, |backend| self.present.find(backend, print, &[]).is_some())
+        dispatch_widest!(self.present.cpu, |backend| self
+            .present
+            .find(backend, print, &[])
+            .is_some())
     }
 }
 

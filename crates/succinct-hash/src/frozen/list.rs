@@ -22,8 +22,6 @@ pub(super) struct List<'a> {
     pub(super) index: &'a [[u8; INDEX_ROW]],
     pub(super) shape: Shape,
     pub(super) cpu: Cpu,
-    /// The slots of a home on average, in bits.
-    pub(super) bits_per_home: usize,
     /// From any bit below this, [`MATCH_LANES`] slots and their padding are within the file.
     pub(super) readable: usize,
 }
@@ -57,11 +55,9 @@ impl<'a> List<'a> {
         let mut rows = index_of(bytes, &shapes).ok_or(FileError::Malformed { cause })?;
         Ok(shapes.map(|shape| {
             let index = rows.split_off(..shape.segments() as usize).expect("the rows were counted");
-            let bits_per_home =
-                (shape.len.saturating_mul(shape.stride) / shape.homes().max(1)) as usize;
             let margin = MATCH_LANES as u64 * shape.stride + 8 * PADDING as u64;
             let readable = (8 * bytes.len() as u64).saturating_sub(margin) as usize;
-            Self { bytes, index, shape, cpu: Cpu::detect(), bits_per_home, readable }
+            Self { bytes, index, shape, cpu: Cpu::detect(), readable }
         }))
     }
 

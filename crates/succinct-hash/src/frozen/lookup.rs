@@ -10,10 +10,10 @@ use crate::file::segment::compare_rest;
 use crate::file::shape::{GROUP_HOMES, SEGMENT_HOMES, UNCROWDED};
 use crate::narrow::BATCH;
 use core::ops::Range;
-use succinct_hash_bits::{Backend, MATCH_LANES, PADDING, dispatch, outline, select_nearby, window};
+use succinct_hash_bits::{Backend, MATCH_LANES, PADDING, WINDOW, dispatch, outline, select_around};
 
 /// The bytes of a router that are searched for a home, and those for the run after it.
-const VIEW: usize = 32 + 8;
+const VIEW: usize = PADDING;
 
 /// A key's group of homes.
 #[derive(Clone, Copy)]
@@ -23,6 +23,8 @@ struct Group<'a> {
     phase: usize,
     /// The homes before the key's.
     rank: usize,
+    /// The slots before the home's, give or take a few.
+    likely_slots: usize,
     /// The bit of the file at which the group's slots start.
     slots: usize,
 }
@@ -41,7 +43,7 @@ impl<'a> List<'a> {
     #[inline(always)]
     pub(super) fn find(&self, backend: impl Backend, core: u64, rest: &[u8]) -> Option<usize> {
         // Apart, the rarer codings take no registers and no branches from the usual one.
-        if self.shape.dense || self.stride() > 64 {
+        if self.shape.dense || self.stride() > WINDOW.bits() {
             return outline!(backend, self.find_in_steps(backend, core, rest));
         }
         self.find_in_steps(backend, core, rest)
@@ -112,18 +114,23 @@ impl<'a> List<'a> {
         backend.prefetch(self.bytes, row.slots.wrapping_add(guess.wrapping_mul(self.stride()) / 8));
         let (group, rank) =
             (home as usize % SEGMENT_HOMES / GROUP_HOMES, home as usize % GROUP_HOMES);
-        let before =
-            usize::from(u16::from_le_bytes(*self.chunk(row.samples.wrapping_add(2 * group))?));
+        let [a, b, c, d] = *self.chunk(row.samples.wrapping_add(2 * group))?;
+        let before = usize::from(u16::from_le_bytes([a, b]));
+        // What follows the last sample is no sample, and the count takes its place.
+        let keys = u16::from_le_bytes([c, d])
+            .wrapping_sub(before as u16)
+            .min((row.count as u16).wrapping_sub(before as u16));
+        let likely_slots = rank * usize::from(keys) / GROUP_HOMES;
         let bit = group * GROUP_HOMES + if self.shape.dense { 0 } else { before };
         let router = self.chunk(row.router.wrapping_add(bit / 8))?;
         let slots = row.slots.wrapping_mul(8).wrapping_add(before.wrapping_mul(self.stride()));
-        Some(Group { router, phase: bit % 8, rank, slots })
+        Some(Group { router, phase: bit % 8, rank, likely_slots, slots })
     }
 
     /// Asks for the slots while the router is still on its way.
     #[inline(always)]
     fn prefetch_likely_slots(&self, backend: impl Backend, group: Group<'_>) {
-        let likely = group.slots.wrapping_add(group.rank.wrapping_mul(self.bits_per_home)) / 8;
+        let likely = group.slots.wrapping_add(group.likely_slots.wrapping_mul(self.stride())) / 8;
         backend.prefetch(self.bytes, likely.wrapping_sub(16));
         backend.prefetch(self.bytes, likely + 48);
     }
@@ -132,7 +139,7 @@ impl<'a> List<'a> {
     fn run(
         &self,
         backend: impl Backend,
-        Group { router, phase, rank, slots }: Group<'_>,
+        Group { router, phase, rank, likely_slots, slots }: Group<'_>,
     ) -> Option<Run> {
         let word = |index: usize| u64::from_le_bytes(router.as_chunks().0[index]);
         let (skipped, mask) = if self.shape.dense {
@@ -140,9 +147,9 @@ impl<'a> List<'a> {
                 (u128::from(word(1)) << 64 | u128::from(word(0))) << (GROUP_HOMES - 1 - rank);
             ((from_home << 1).count_ones() as usize, (from_home >> 127) as u64)
         } else {
-            let marker = select_nearby(backend, router, phase, rank)?;
-            let following = window(router, marker) >> 1;
-            (marker - phase - rank, following.wrapping_sub(1) & !following)
+            let (marker, following) =
+                select_around(backend, router, phase, rank, rank + likely_slots)?;
+            (marker.wrapping_sub(rank), following.wrapping_sub(1) & !following)
         };
         let slots = slots.wrapping_add(skipped.wrapping_mul(self.stride()));
         (mask < 1 << MATCH_LANES && slots < self.readable)
@@ -159,9 +166,9 @@ impl<'a> List<'a> {
     ) -> Option<usize> {
         let Some(Run { slots, mask }) = run else { return self.search(core, rest) };
         let (shape, stride) = (&self.shape, self.stride());
-        let (_, remainder) = shape.split(core.wrapping_sub(shape.first));
+        let offset = core.wrapping_sub(shape.first);
         let matches =
-            backend.match_slots(self.bytes, slots, stride, shape.remainder, remainder) & mask;
+            backend.match_slots(self.bytes, slots, stride, shape.remainder, offset) & mask;
         if matches == 0 {
             return None;
         }

@@ -7,7 +7,7 @@ use crate::file::keys::{Coder, value_at};
 use crate::file::read::Reader;
 use crate::{Error, Packed};
 use core::{borrow::Borrow, fmt, marker::PhantomData};
-use succinct_hash_bits::{Backend, dispatch};
+use succinct_hash_bits::{Backend, dispatch_widest};
 use succinct_hash_families::{Mixer, Permutation};
 
 /// A saved [`PackedMap`](crate::PackedMap), queried in place. It wastes under a bit an entry.
@@ -34,14 +34,14 @@ impl<'a, K: Packed, V: Packed, P: Permutation> FrozenMap<'a, K, V, P> {
     #[inline]
     pub fn get(&self, key: impl Borrow<K>) -> Option<V> {
         let key = *key.borrow();
-        dispatch!(self.list.cpu, |backend| Some(self.value(self.find(backend, key)?)))
+        dispatch_widest!(self.list.cpu, |backend| Some(self.value(self.find(backend, key)?)))
     }
 
     /// Whether `key` has a value. O(1).
     #[inline]
     pub fn contains_key(&self, key: impl Borrow<K>) -> bool {
         let key = *key.borrow();
-        dispatch!(self.list.cpu, |backend| self.find(backend, key).is_some())
+        dispatch_widest!(self.list.cpu, |backend| self.find(backend, key).is_some())
     }
 
     /// [`Self::get`] for each key, faster on a large map. O(keys).
