@@ -82,7 +82,17 @@ impl<T: Number> Pair<T> {
             low_bits(number.into().wrapping_add(1).wrapping_mul(odd), value_bits)
         };
         match action {
-            0..=3 => {
+            3 => {
+                // Long enough to be merged in bulk, with repeats.
+                let entries = (0..600).zip(keys.iter().cycle()).map(|(index, &key)| {
+                    let key = low_bits(key.into() ^ u128::from(index & salt), key_bits);
+                    (key, mix(low_bits(index.into(), 16)))
+                });
+                let entries: Vec<(T, T)> = entries.collect();
+                map.extend(entries.iter().copied());
+                model.extend(entries);
+            }
+            0..=2 => {
                 for key in keys {
                     assert_eq!(map.insert(key, mix(key)), model.insert(key, mix(key)));
                 }

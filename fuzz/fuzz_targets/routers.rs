@@ -2,7 +2,7 @@
 
 #![no_main]
 
-use succinct_hash::bits::{Backend, BitString, Width, dispatch, padded_bytes, read};
+use succinct_hash::bits::{Backend, BitString, Width, dispatch_widest, padded_bytes, read};
 use succinct_hash::router::{
     Cell, DisplacedRouter, Home, Location, Route, TrieRouter, UnaryRouter,
 };
@@ -12,8 +12,8 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let input = &mut Input::new(bytes);
     match input.int(0..=2_u8) {
         0 => trie(input),
-        1 => dispatch!(input.cpu(), |backend| unary(backend, input)),
-        _ => dispatch!(input.cpu(), |backend| displaced(backend, input)),
+        1 => dispatch_widest!(input.cpu(), |backend| unary(backend, input)),
+        _ => dispatch_widest!(input.cpu(), |backend| displaced(backend, input)),
     }
 });
 
@@ -81,6 +81,9 @@ fn unary(backend: impl Backend, input: &mut Input) {
             Some((start, u64::MAX)) => assert!(start == first && count > 56),
             Some(run) => assert_eq!(run, (first, Width::new(count as u32).mask())),
             None => assert!(home + first >= 248),
+        }
+        if let Some(run) = router.run_mask_around(backend, &bytes, home, first ^ first_bit) {
+            assert_eq!(run, (first, Width::new(count as u32).mask()));
         }
         first += count;
     }

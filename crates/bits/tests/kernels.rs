@@ -66,11 +66,15 @@ fn words_select_and_extract_as_lists_of_bits_do() {
             [(); 2].map(|()| case.below(BITS - 64)).map(|at| case.field(at, Width::WORD));
         let ones = |word: u64| (0..64).filter(move |bit| word >> bit & 1 == 1);
         let rank = case.below(64);
-        let selected = dispatch!(case.cpu, |backend| backend.select_or_end(word, rank as u32));
+        let selected =
+            dispatch_widest!(case.cpu, |backend| backend.select_or_end(word, rank as u32));
         assert_eq!(selected, ones(word).nth(rank).unwrap_or(64));
         for mask in [mask, !mask, u64::MAX] {
+            let spread: u64 =
+                (0..).zip(ones(mask)).map(|(from, to)| (word >> from & 1) << to).sum();
+            assert_eq!(dispatch_widest!(case.cpu, |backend| backend.deposit(word, mask)), spread);
             let packed = ones(mask).rfold(0, |packed, bit| packed << 1 | word >> bit & 1);
-            assert_eq!(dispatch!(case.cpu, |backend| backend.extract(word, mask)), packed);
+            assert_eq!(dispatch_widest!(case.cpu, |backend| backend.extract(word, mask)), packed);
         }
     });
 }
@@ -84,8 +88,69 @@ fn bits_move_as_copy_within_moves_them() {
         let near = (from + case.below(40)).saturating_sub(20).min(BITS - len);
         let to = [near, case.below(BITS - len)][case.below(2)];
         let bytes = &mut case.bytes;
-        dispatch!(case.cpu, |backend| move_bits(backend, bytes, from..from + len, to));
+        dispatch_widest!(case.cpu, |backend| move_bits(backend, bytes, from..from + len, to));
         case.model.copy_within(from..from + len, to);
+    });
+}
+
+#[test]
+fn raised_bits_spill_only_just_below_their_target() {
+    for_all(|case| {
+        let longest = [20, 600, 2000][case.below(3)];
+        let (len, distance) = (case.below(longest), case.below(1200));
+        let from = case.below(BITS - len - distance);
+        let (to, bytes) = (from + distance, &mut case.bytes);
+        dispatch_widest!(case.cpu, |backend| raise_bits(
+            backend,
+            bytes,
+            from..from + len,
+            distance
+        ));
+        case.model.copy_within(from..from + len, to);
+        let spilled = from.max((to / 8).saturating_sub(SPILL) * 8)..to;
+        case.model[spilled.clone()].copy_from_slice(&unpack(&case.bytes)[spilled]);
+    });
+}
+
+#[test]
+fn zeros_are_inserted_where_the_target_has_them() {
+    for_all(|case| {
+        let (from, len) = (case.below(BITS / 2), case.below(BITS / 4));
+        let mut target: Vec<u8> = case.bytes.iter().rev().map(|byte| !byte | 0x33).collect();
+        let (places, source, bytes) = (unpack(&target), &case.bytes, &mut target);
+        dispatch_widest!(case.cpu, |backend| insert_zeros(
+            backend,
+            source,
+            from..from + len,
+            bytes
+        ));
+        let mut bits = case.model[from..from + len].iter();
+        let expected: Vec<bool> = places
+            .iter()
+            .map_while(|&set| if set { bits.next().copied() } else { Some(false) })
+            .collect();
+        assert_eq!(unpack(&target)[..expected.len()], expected);
+    });
+}
+
+#[test]
+fn a_bit_near_its_guess_is_found_and_no_guess_finds_a_wrong_one() {
+    for_all(|case| {
+        let from = case.below(BITS - 400);
+        let ones: Vec<usize> = (0..400).filter(|&bit| case.model[from + bit]).collect();
+        let rank = case.below(ones.len() + 1);
+        let near = ones.get(rank).map_or(0, |bit| (bit + case.below(41)).saturating_sub(20));
+        for (guess, bytes) in [near, case.below(1000)].map(|guess| (guess, &case.bytes)) {
+            match dispatch_widest!(case.cpu, |cpu| select_around(cpu, bytes, from, rank, guess)) {
+                Some((bit, following)) => {
+                    assert_eq!(bit, ones[rank]);
+                    assert_eq!(following, case.field(from + bit + 1, Width::of(following)));
+                }
+                None => assert!(
+                    guess > 270 || ones.get(rank).is_none_or(|bit| bit.abs_diff(guess) > 20)
+                ),
+            }
+        }
     });
 }
 
@@ -97,7 +162,8 @@ fn select_and_counts_agree_with_a_scan() {
         assert_eq!(count_ones(&case.bytes, from..BITS), ones.len());
         if !ones.is_empty() {
             let (rank, bytes) = (case.below(ones.len()), &case.bytes);
-            let found = dispatch!(case.cpu, |backend| select_one(backend, bytes, from, rank));
+            let found =
+                dispatch_widest!(case.cpu, |backend| select_one(backend, bytes, from, rank));
             assert_eq!(found, ones[rank]);
             assert_eq!(count_zeros_from(bytes, from), ones[0] - from);
         }
@@ -111,9 +177,17 @@ fn slots_match_at_every_stride() {
         let width = Width::new(case.below(stride.min(63) + 1) as u32);
         let slots: Vec<u64> =
             (0..MATCH_LANES).map(|i| case.field(at + i * stride, width)).collect();
-        let (needle, bytes) = (slots[case.below(MATCH_LANES)], &case.bytes);
-        let expected: u32 = (0..MATCH_LANES).map(|i| u32::from(slots[i] == needle) << i).sum();
-        let found = dispatch!(case.cpu, |cpu| cpu.match_slots(bytes, at, stride, width, needle));
+        let needle = slots[case.below(MATCH_LANES)];
+        let bytes = &case.bytes;
+        // Bits of the needle above the width do not count.
+        let (low, needle) = (needle, needle | case.field(0, Width::WORD) << width.get());
+        let expected: u32 = (0..MATCH_LANES).map(|i| u32::from(slots[i] == low) << i).sum();
+        let found =
+            dispatch_widest!(case.cpu, |cpu| cpu.match_slots(bytes, at, stride, width, needle));
+        assert_eq!(found, expected, "stride {stride}, {width:?}");
+        let expected: u32 = (0..MATCH_LANES).map(|i| u32::from(slots[i] < low) << i).sum();
+        let found =
+            dispatch_widest!(case.cpu, |cpu| cpu.slots_below(bytes, at, stride, width, needle));
         assert_eq!(found, expected, "stride {stride}, {width:?}");
     });
 }
@@ -126,7 +200,7 @@ fn rank_compares_without_sign() {
             (0..8).map(|i| case.field(8 * at + 32 * i, Width::new(32))).collect();
         let needle = numbers[case.below(8)];
         let bytes = case.bytes[at..].first_chunk().unwrap();
-        let found = dispatch!(case.cpu, |backend| backend.rank(bytes, needle as u32));
+        let found = dispatch_widest!(case.cpu, |backend| backend.rank(bytes, needle as u32));
         assert_eq!(found, numbers.iter().filter(|&&number| number < needle).count());
     });
 }

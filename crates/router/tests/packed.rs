@@ -1,7 +1,7 @@
 //! The packed tables' two routers against sorted lists, on every backend.
 
 use quickcheck::{Gen, QuickCheck};
-use succinct_hash_bits::{Backend, Cpu, dispatch, padded_bytes};
+use succinct_hash_bits::{Backend, Cpu, dispatch_widest, padded_bytes};
 use succinct_hash_router::{Cell, DisplacedRouter, Home, Location, Route, UnaryRouter};
 
 /// Each step inserts at a home, or removes the entry at an index.
@@ -28,6 +28,10 @@ fn unary(backend: impl Backend, homes: usize, steps: &Steps) {
             let [first, end] =
                 [home, home + 1].map(|bound| model.partition_point(|&at| at < bound));
             assert_eq!(router.run(backend, &bytes, home), first..end);
+            match router.run_mask_around(backend, &bytes, home, first + home % 9) {
+                Some(found) => assert_eq!(found, (first, (1 << (end - first)) - 1)),
+                None => assert!(home + first > 260 || end - first > 20),
+            }
             match router.run_mask(backend, &bytes, home) {
                 Some(found) if end - first <= 56 => {
                     assert_eq!(found, (first, (1 << (end - first)) - 1))
@@ -68,7 +72,7 @@ fn displaced(backend: impl Backend, homes: u32, steps: &Steps) {
 fn a_unary_router_gives_each_home_its_run() {
     check(|homes, steps| {
         for (cpu, steps) in Cpu::available().map(|cpu| (cpu, &steps)) {
-            dispatch!(cpu, |backend| unary(backend, usize::from(homes) + 1, steps));
+            dispatch_widest!(cpu, |backend| unary(backend, usize::from(homes) + 1, steps));
         }
     });
 }
@@ -77,7 +81,7 @@ fn a_unary_router_gives_each_home_its_run() {
 fn a_displaced_router_finds_every_route() {
     check(|homes, steps| {
         for (cpu, steps) in Cpu::available().map(|cpu| (cpu, &steps)) {
-            dispatch!(cpu, |backend| displaced(backend, u32::from(homes) + 1, steps));
+            dispatch_widest!(cpu, |backend| displaced(backend, u32::from(homes) + 1, steps));
         }
     });
 }

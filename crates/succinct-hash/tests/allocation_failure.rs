@@ -4,6 +4,7 @@
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use succinct_hash::bits::Cpu;
 use succinct_hash::{Error, Filter, PackedMap, Tuning};
 
@@ -83,6 +84,22 @@ fn a_refused_reservation_keeps_the_entries() {
         let refused = refusing(request, || map.try_reserve(1000)).is_err();
         map.check_invariants();
         assert_eq!(map, full);
+        refused
+    });
+    assert!(refusals.count() > 20);
+}
+
+#[test]
+fn an_extend_that_is_refused_keeps_the_old_entries() {
+    let mut old = miniature(Tuning::Balanced);
+    old.extend((0..100).map(|key| (key, 1)));
+    let refusals = (0..60).filter(|&request| {
+        let mut map = old.clone();
+        let extend = AssertUnwindSafe(|| map.extend((100..900).map(|key| (key, 2))));
+        let refused = refusing(request, || catch_unwind(extend)).is_err();
+        map.check_invariants();
+        assert!((0..100).all(|key| map.get(key) == Some(1)));
+        assert!(refused || map.len() == 900);
         refused
     });
     assert!(refusals.count() > 20);

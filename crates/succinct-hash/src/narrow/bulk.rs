@@ -96,7 +96,7 @@ impl Buckets {
         let entries = (0..filled)
             .step_by(key_bytes + value_bytes)
             .map(|at| (prefix.first_key | word(at) & key_mask, word(at + key_bytes) & value_mask));
-        engine.absorb(self.sorter.sort(entries, prefix.span)?)
+        engine.absorb(self.sorter.sort(entries)?)
     }
 }
 

@@ -13,12 +13,11 @@ pub(super) struct Sorter {
 }
 
 impl Sorter {
-    /// `entries` by key, with only the last of those that share one. The keys differ only in their
-    /// low `span` bits. Quadratic at worst, if they are not spread.
+    /// `entries` by key, with only the last of those that share one. Quadratic at worst, if the keys
+    /// form tight clusters far apart.
     pub(super) fn sort(
         &mut self,
         entries: impl ExactSizeIterator<Item = (u64, u64)>,
-        span: Width,
     ) -> Result<&[(u64, u64)], AllocError> {
         let len = entries.len();
         for vec in [&mut self.entries, &mut self.spare] {
@@ -26,16 +25,19 @@ impl Sorter {
             vec.resize(len.max(vec.len()), (0, 0));
         }
         let (sorted, spare) = (&mut self.entries[..len], &mut self.spare[..len]);
-        let shift = span.get().saturating_sub(2 * DIGIT_BITS);
+        let (mut in_any, mut in_all) = (0, u64::MAX);
+        for (entry, place) in entries.zip(&mut *sorted) {
+            (*place, in_any, in_all) = (entry, in_any | entry.0, in_all & entry.0);
+        }
+
+        // A radix sort by the two highest digits that vary leaves few entries out of order.
+        let shift = Width::of(in_any & !in_all).get().saturating_sub(2 * DIGIT_BITS);
         let digit =
             |key: u64, place: u32| usize::from((key >> shift >> (place * DIGIT_BITS)) as u8);
-
-        // A radix sort by the two highest digits leaves few entries out of order.
         let mut starts = [[0u32; 1 << DIGIT_BITS]; 2];
-        for (entry, place) in entries.zip(&mut *sorted) {
-            *place = entry;
-            starts[0][digit(entry.0, 0)] += 1;
-            starts[1][digit(entry.0, 1)] += 1;
+        for &(key, _) in &*sorted {
+            starts[0][digit(key, 0)] += 1;
+            starts[1][digit(key, 1)] += 1;
         }
         let [low, high] = &mut starts;
         distribute(sorted, spare, low, |key| digit(key, 0));
