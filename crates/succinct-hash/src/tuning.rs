@@ -7,13 +7,14 @@ use succinct_hash_cubby::packed::Policy;
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub enum Tuning {
-    /// Wastes about 4 bits a key, for quicker updates and lookups.
+    /// Wastes about 3 bits a key, for updates that are up to a tenth quicker. The longest is four
+    /// times as long.
     Fast,
     /// Wastes about 2 bits a key.
     #[default]
     Balanced,
-    /// Wastes about 1 bit a key, or less if the keys are short. Updates are several times slower,
-    /// and so are lookups of short keys.
+    /// Wastes about 1 bit a key, or less if the keys are short. Updates are a tenth slower;
+    /// with short keys, every operation is several times slower.
     Smallest,
 }
 

@@ -66,9 +66,12 @@ impl Facility {
         let target = key - layout.key(layout.first_home(leaf.index), 0);
         let shift = layout.geometry.remainder.get();
         // The slots up to the key's are all read, and would otherwise come one line at a time.
-        let likely = ((target >> shift) as usize * leaf.slots.len()) >> layout.geometry.leaf_width.get();
+        let likely =
+            ((target >> shift) as usize * leaf.slots.len()) >> layout.geometry.leaf_width.get();
         let byte = |slot: usize| (leaf.slots.start + slot) * layout.slot_bits() / 8;
-        (byte(0)..byte(likely) + 64).step_by(64).for_each(|at| prefetch(bytes.as_ptr().wrapping_add(at)));
+        (byte(0)..byte(likely) + 64)
+            .step_by(64)
+            .for_each(|at| prefetch(bytes.as_ptr().wrapping_add(at)));
         // The key whose 1 is at bit `one`. Keys are distinct, so each gap is stored less one.
         let decode = |one: usize, index: usize, low_sum: u64| {
             (((one - leaf.header.start - index) as u64) << shift) + low_sum + index as u64

@@ -66,24 +66,6 @@ impl Facility {
         }
     }
 
-    /// Whether [`Self::find`] finds `key`.
-    #[inline(always)]
-    pub fn contains(&self, backend: impl Backend, key: u64) -> bool {
-        if let Some(shape) = self.usual_shape() {
-            let estimate = self.approach(backend, shape, key);
-            match self.glance(backend, key, estimate) {
-                Glance::Native(_) => return true,
-                Glance::NoNative
-                    if !self.layout.router.may_hold(backend, &self.block, estimate.home) =>
-                {
-                    return false;
-                }
-                _ => return outline!(backend, self.search(backend, key).is_some()),
-            }
-        }
-        outline!(backend, self.find_unusual(backend, key).is_some())
-    }
-
     /// The first of three steps that do the work of [`Self::find`]. Each asks for the memory that
     /// the next reads, so a batch that takes one step for many keys at a time does not wait. O(1).
     #[inline(always)]

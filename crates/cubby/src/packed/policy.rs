@@ -75,7 +75,7 @@ impl Geometry {
 }
 
 impl Policy {
-    /// A long tail.
+    /// A long tail, and large facilities, whose indices and routes lie on fewer pages.
     pub const FAST: Self =
         Self { moved_bits: 1100, split_bits: 1 << 23, tail_waste: 300, ..Self::BALANCED };
 

@@ -216,8 +216,8 @@ fn admit(
 ) {
     let stride = layout.slot_bits();
     let mut end = natives * stride;
-    for (earlier, arrival) in arrivals.iter().enumerate().rev() {
-        let start = arrival.slot as usize * stride;
+    for earlier in (0..arrivals.len()).rev() {
+        let start = arrivals[earlier].slot as usize * stride;
         raise_bits(backend, bytes, start..end, (earlier + 1) * stride);
         end = start;
     }

@@ -2,7 +2,8 @@
 //!
 //! A single insertion searches for its key, waits in the tail and is found again by a rebuild. Here
 //! a key is written to its facility's bucket. A full bucket is sorted and merged in one pass, which
-//! also finds the keys that are there already. Buckets take about a twentieth of the table's memory.
+//! also finds the keys that are there already. Buckets take about a twentieth of the memory of a
+//! table with many facilities.
 
 use super::sort::Sorter;
 use super::{BATCH, Engine};
@@ -50,8 +51,10 @@ impl Buckets {
         }
         for &(key, value) in entries {
             let id = engine.facility_for(key)?;
-            if id.index() >= self.filled.len() {
-                self.grow(engine.directory.len())?;
+            if id.index() >= self.filled.len() && self.grow(engine.directory.len()).is_err() {
+                // Buckets only save time, and the entry itself may still fit.
+                engine.insert(key, value)?;
+                continue;
             }
             // Whole words are written, and the next field overwrites their high bytes.
             let (key_bytes, value_bytes) = field_bytes(engine, id);

@@ -86,7 +86,7 @@ impl Engine {
     #[inline(always)]
     pub(crate) fn contains_with(&self, backend: impl Backend, key: u64) -> bool {
         match self.directory.facility_of(key) {
-            Some(facility) => facility.contains(backend, key),
+            Some(facility) => facility.find(backend, key).is_some(),
             None => false,
         }
     }
