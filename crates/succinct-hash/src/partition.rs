@@ -52,7 +52,9 @@ impl Partition {
 
     #[inline]
     pub(crate) fn shard_of(self, key: u64) -> usize {
-        (key.unbounded_shr(self.shift) as u32 * self.shards / self.cells) as usize
+        let cell = key.unbounded_shr(self.shift) as u32;
+        // The usual case, without a division for each key.
+        (if self.shards == self.cells { cell } else { cell * self.shards / self.cells }) as usize
     }
 
     pub(crate) fn zone(self, shard: usize) -> Zone {

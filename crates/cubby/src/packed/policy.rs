@@ -118,6 +118,13 @@ impl Policy {
         Self { leaf_width: Width::new(3), home_width: Width::new(7), ..self }
     }
 
+    /// About the bytes at which the first facility for `range` splits. Later ones are within a
+    /// factor of two or so. O(1).
+    pub fn largest_facility_bytes(&self, range: KeyRange, value: Width) -> usize {
+        let remainder = self.narrowest_remainder(range, value);
+        range.homes(remainder) * (remainder.bits() + value.bits() + 2) / 8
+    }
+
     /// The geometry for sparse keys with this remainder.
     pub(super) fn geometry(&self, remainder: Width) -> Geometry {
         if remainder < self.gaps_below {

@@ -11,9 +11,6 @@ use crate::directory::FacilityId;
 use alloc::vec::Vec;
 use succinct_hash_bits::{AllocError, Block, Width, chunk, dispatch};
 
-/// Not a multiple of the page size, so that the buckets' ends use different cache sets.
-const BUCKET_BYTES: usize = (12 << 10) + 64;
-
 /// Buckets start once the input has this many entries, and a 64th as many as the engine.
 const LEAST_INPUT: usize = 512;
 
@@ -26,6 +23,7 @@ pub(crate) struct Buckets {
     seen: usize,
     /// A bucket for each facility, by its id. Only a facility whose bucket is empty splits.
     bytes: Block,
+    bucket_bytes: usize,
     /// The bytes in use of each bucket.
     filled: Vec<u16>,
     sorter: Sorter,
@@ -51,7 +49,7 @@ impl Buckets {
         }
         for &(key, value) in entries {
             let id = engine.facility_for(key)?;
-            if id.index() >= self.filled.len() && self.grow(engine.directory.len()).is_err() {
+            if id.index() >= self.filled.len() && self.grow(engine).is_err() {
                 // Buckets only save time, and the entry itself may still fit.
                 engine.insert(key, value)?;
                 continue;
@@ -59,12 +57,12 @@ impl Buckets {
             // Whole words are written, and the next field overwrites their high bytes.
             let (key_bytes, value_bytes) = field_bytes(engine, id);
             let filled = usize::from(self.filled[id.index()]);
-            let entry = &mut self.bytes[id.index() * BUCKET_BYTES + filled..][..16];
+            let entry = &mut self.bytes[id.index() * self.bucket_bytes + filled..][..16];
             entry[..8].copy_from_slice(&key.to_le_bytes());
             entry[key_bytes..][..8].copy_from_slice(&value.to_le_bytes());
             let filled = filled + key_bytes + value_bytes;
             self.filled[id.index()] = filled as u16;
-            if filled + 16 > BUCKET_BYTES {
+            if filled + 16 > self.bucket_bytes {
                 self.empty(engine, id)?;
             }
         }
@@ -77,11 +75,15 @@ impl Buckets {
     }
 
     #[cold]
-    fn grow(&mut self, facilities: usize) -> Result<(), AllocError> {
+    fn grow(&mut self, engine: &Engine) -> Result<(), AllocError> {
+        let share = engine.policy.largest_facility_bytes(engine.range, engine.value) / 32;
+        // No multiple of the page size, so that the buckets' ends use different cache sets.
+        self.bucket_bytes = share.clamp(8 << 10, 48 << 10) | 64;
+        let facilities = engine.directory.len();
         let buckets = facilities + facilities / 8;
         let added = buckets - self.filled.len();
         AllocError::reserve(&mut self.filled, added)?;
-        self.bytes.resize(buckets.saturating_mul(BUCKET_BYTES))?;
+        self.bytes.resize(buckets.saturating_mul(self.bucket_bytes))?;
         self.filled.resize(buckets, 0);
         Ok(())
     }
@@ -93,7 +95,7 @@ impl Buckets {
         }
         let (prefix, (key_bytes, value_bytes)) =
             (engine.directory.prefix(id), field_bytes(engine, id));
-        let bucket = &self.bytes[id.index() * BUCKET_BYTES..][..BUCKET_BYTES];
+        let bucket = &self.bytes[id.index() * self.bucket_bytes..][..self.bucket_bytes];
         let (key_mask, value_mask) = (prefix.span.mask(), engine.value.mask());
         let word = |at| u64::from_le_bytes(*chunk(bucket, at));
         let entries = (0..filled)

@@ -3,7 +3,7 @@
 use crate::error::or_panic;
 use crate::partition::{Divisible, Partition};
 use crate::sharded::{Locked, Outbox, shards_for};
-use alloc::vec::Vec;
+use alloc::{boxed::Box, vec::Vec};
 use rayon::prelude::*;
 use succinct_hash_bits::AllocError;
 
@@ -35,14 +35,15 @@ impl<'a, S: Divisible + Send + Sync> Loan<'a, S> {
         items: impl ParallelIterator<Item = (usize, T)>,
         apply: impl Fn(&mut S, &[T]) + Sync,
     ) {
+        // Boxed, since the fold moves it for each item.
         let outboxes = items.fold(
-            || Outbox::new(&self.shards, &apply),
+            || Box::new(Outbox::for_throughput(&self.shards, &apply)),
             |mut outbox, (shard, item)| {
                 outbox.push(shard, item);
                 outbox
             },
         );
-        outboxes.for_each(Outbox::finish);
+        outboxes.for_each(|outbox| outbox.finish());
     }
 
     /// Like [`Self::stream`], but each shard gets its items in their order. They are all sorted
