@@ -141,7 +141,8 @@ fn the_space_report_adds_up() {
     let layers =
         space.remainder_bits + space.router_bits + space.mini_array_bits + space.directory_bits;
     let empty = 8 * space.allocated_bytes as u64 - layers - 8 * 200_000;
-    assert!(empty < 2 * 200_000 && (1.0..3.0).contains(&space.waste()), "{space}");
+    // The unary routers alone waste half a bit.
+    assert!(empty < 2 * 200_000 && (0.5..3.0).contains(&space.waste()), "{space}");
 }
 
 #[test]

@@ -76,8 +76,9 @@ fn full_facilities_take_long_inputs_of_every_shape() {
 }
 
 #[test]
-fn a_collected_set_has_no_tail_and_few_rebuilds() {
-    let set: PackedSet<u64> = random_keys(1).take(400_000).collect();
+fn an_extended_set_has_no_tail_and_few_rebuilds() {
+    let mut set = PackedSet::<u64>::builder().seed(1).build().unwrap();
+    set.extend(random_keys(1).take(400_000));
     assert!(set.space().waste() < 1.3, "{}", set.space());
     assert!(set.rebuilt_keys() < 40 * 400_000, "{}", set.rebuilt_keys());
 }
