@@ -5,8 +5,8 @@
 //! comes within 0.14 bits a key of the entropy, where counts for each home waste 0.55. With no low
 //! bits, the header is the leaf's bitmap.
 //!
-//! A query sums the gaps before its key, most of them a word at a time. A new key waits in the backyard, which is the tail,
-//! until the next rebuild.
+//! A query sums the gaps before its key, most of them a word at a time. A new key waits in the
+//! backyard, which is the tail, until the next rebuild.
 
 use super::Facility;
 use super::layout::{Layout, Leaf, Slot};

@@ -182,8 +182,4 @@ impl Engine {
         }
         self.spread(prefix.first_key..=prefix.last_key())
     }
-
-    fn is_outgrown(&self, id: FacilityId, keys: usize) -> bool {
-        self.should_split(id, keys, self.len.max(self.reserved))
-    }
 }

@@ -15,7 +15,7 @@ impl Engine {
     #[cold]
     pub(super) fn make_room(&mut self, key: u64) -> Result<(), AllocError> {
         let id = self.facility_for(key)?;
-        if self.should_split(id, self.directory[id].len(), self.len.max(self.reserved)) {
+        if self.is_outgrown(id, self.directory[id].len()) {
             return self.split(id).map(drop);
         }
         self.rebuild(id, Goal::Grow)
@@ -96,6 +96,11 @@ impl Engine {
     pub(super) fn should_split(&self, id: FacilityId, its_keys: usize, all_keys: usize) -> bool {
         self.directory[id].wants_split(&self.policy, its_keys)
             && self.directory.may_split(id, all_keys)
+    }
+
+    /// Whether a facility with `keys` keys should split, in a table of the present size.
+    pub(super) fn is_outgrown(&self, id: FacilityId, keys: usize) -> bool {
+        self.should_split(id, keys, self.len.max(self.reserved))
     }
 
     pub(super) fn split(&mut self, id: FacilityId) -> Result<[FacilityId; 2], AllocError> {
